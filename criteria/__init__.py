@@ -1,0 +1,1 @@
+"""What the sheets say, and whether it is met. Knows no Kafka, socket or clock."""

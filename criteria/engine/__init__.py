@@ -1,0 +1,1 @@
+"""From quantities to truth, from truth to levels, from levels to alerts."""

@@ -1,0 +1,1 @@
+"""The records that enter and leave the engine."""

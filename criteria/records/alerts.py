@@ -1,0 +1,91 @@
+"""What the engine puts out, in the form that goes on the wire. Times are ISO 8601 in JST."""
+
+from typing import Literal, NotRequired, TypedDict
+
+RECORD_VERSION = 1
+
+Action = Literal["issue", "upgrade", "downgrade", "clear", "expire"]
+Basis = Literal["observed", "forecast"]
+
+
+class Evidence(TypedDict):
+    """One value against its threshold, at a station or at the worst cell of a grid."""
+
+    station: NotRequired[str]
+    cell: NotRequired[str]  # third-level mesh code
+    cells: NotRequired[int]  # how many cells meet the criterion
+    river: NotRequired[str]
+    quantity: str
+    value: float | None  # None where it is not known
+    threshold: float | None
+    unit: str
+    comparison: NotRequired[str]
+    time: NotRequired[str]
+    note: NotRequired[str]
+
+
+class Alert(TypedDict):
+    """A change of level. On `clear` and `expire`, the code and names are those of the level that ends."""
+
+    id: str
+    area: str
+    area_name: str
+    area_name_en: str
+    hazard: str
+    action: Action
+    level: str
+    previous: str
+    code: str
+    name: str
+    name_en: str
+    time: str
+    basis: Basis
+    onset: str
+    zones: list[str]
+    episode: str  # shared by the alerts from an issue to its clear
+    seq: int
+    previous_id: str | None  # the last alert of this episode, for formats that refer back
+    previous_time: str | None
+    criteria_version: str
+    official: bool
+    assumptions: list[str]
+    evidence: list[Evidence]
+    version: int
+
+
+class LevelRecord(TypedDict):
+    """The current level of one area and hazard."""
+
+    area: str
+    area_name: str
+    area_name_en: str
+    office: str
+    hazard: str
+    hazard_name: str
+    hazard_name_en: str
+    level: str  # `unknown`, never `none`, while nothing is in force and the status is not `ok`
+    status: str
+    lacks: list[str]  # tables and settings that some of its criteria still need
+    since: str | None  # the time of the last alert
+    seq: int
+    criteria_version: str
+    official: bool
+    version: int
+
+
+class Check(Evidence):
+    """One comparison of a criterion as it stands now, with the recent series of its quantity."""
+
+    met: bool | None
+    series: list[tuple[str, float | None]]
+
+
+class Explanation(TypedDict):
+    """Why one criterion is, or is not, met now."""
+
+    level: str
+    wording: str
+    met: bool | None
+    lacks: list[str]
+    assumptions: list[str]
+    checks: list[Check]

@@ -1,0 +1,1 @@
+"""Rules as data: the model, its YAML notation and the shipped areas."""

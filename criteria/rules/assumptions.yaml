@@ -1,0 +1,125 @@
+# Where a sheet is vague, one of these values stands in. None of them is JMA's.
+# An area overrides any of them by name, under `assumptions:` in its rule file.
+
+with_snow:
+  words: 雪を伴う
+  why: A snow gauge sees it settle. Without one, precipitation at 1 °C or below is nearly always snow.
+  value:
+    any_measured:
+      - snowfall_1h > 0 cm
+      - all: [precipitation_1h > 0 mm, temperature <= 1 °C]
+with_blinding_snow:
+  words: 雪による視程障害を伴う
+  why: Under 1 km is the visibility that defines fog. Most stations do not measure it.
+  value:
+    all:
+      - assume: with_snow
+      - if_reported: visibility < 1000 m
+several_days:
+  words: 数日
+  why: The middle of the three to five days that the word suggests.
+  value: 4
+several_hours:
+  words: 数時間
+  why: The short end of what the word suggests, which warns sooner.
+  value: 3h
+continuing_days:
+  words: 日が継続
+  why: The shortest run that continues.
+  value: 2
+whole_day:
+  words: 丸一日程度
+  why: A day, as written.
+  value: 24h
+range_end:
+  words: 4~5℃
+  why: Of a range, the end that warns `sooner`. The other choice is `later`.
+  value: sooner
+about:
+  words: おおむね
+  why: The number is multiplied by this, so it stands as written.
+  value: 1
+near_freezing:
+  words: 0℃くらい
+  why: The band in which snow is wet, as sheets that give figures write it.
+  value:
+    all: [temperature >= -2 °C, temperature <= 2 °C]
+moderate_snow:
+  words: 強度並以上の雪
+  why: The least that an hourly gauge can report.
+  value: snowfall_1h >= 1 cm
+intense_rain:
+  words: 激しい雨
+  why: Where JMA's forecast vocabulary starts to use the words, in mm/h.
+  value: 30
+snowfall_period:
+  words: 降雪の深さ (with no period)
+  why: Sheets that give a period in these rows give 24 hours.
+  value: 24h
+summer:
+  words: 夏期
+  why: The months of sheets that give months.
+  value: 05-01..10-31
+winter:
+  words: 冬期
+  why: The months of sheets that give months.
+  value: 11-01..04-30
+late_frost_start:
+  words: 晩霜期 (first day)
+  why: Buds open from mid-March in most of Japan, and sheets that give a date start there.
+  value: 03-15
+late_frost_end:
+  words: 晩霜期 (last day)
+  why: Hokkaido can have frost well into June.
+  value: 06-30
+early_frost_start:
+  words: 早霜期 (first day)
+  why: Hokkaido can have frost in September, before the harvest.
+  value: 09-01
+early_frost_end:
+  words: 早霜期 (last day)
+  why: The harvest is in, and sheets that give a date end there.
+  value: 11-30
+late_frost:
+  words: 晩霜期
+  why: Frost harms only what is growing, so it is not judged in midwinter.
+  value: $late_frost_start..$late_frost_end
+early_frost:
+  words: 早霜期
+  why: As for late frost.
+  value: $early_frost_start..$early_frost_end
+frost_season:
+  words: 霜 (with no season)
+  why: The whole growing season, so that a summer frost in the north is not missed.
+  value: $late_frost_start..$early_frost_end
+fair_weather:
+  words: 好天
+  why: Sun for half of the hour or more, which is what weakens the snow's surface.
+  value: sunshine_1h >= 0.5 h
+rain:
+  words: 低気圧等による降雨
+  why: Any precipitation too warm to be snow. A station cannot tell what brought it.
+  value:
+    all: [precipitation_1h > 0 mm, temperature > 1 °C]
+lightning_damage:
+  words: 落雷等により被害が予想される
+  why: Any strike can do damage. In JMA's nowcast, activity 2 is the first with lightning.
+  value:
+    any_measured: [lightning >= 1 strikes, lightning_activity >= 2 level]
+melt_rate:
+  words: 融雪量 (where it is not measured)
+  why: >-
+    Millimetres of water a day for each degree above 0 °C while snow lies. Degree-day factors for
+    seasonal snow are commonly put at 3 to 6.
+  value: 4.5
+melting_snow:
+  words: 融雪
+  why: Rain on bare ground, or a cold snowfall, is not snowmelt however much of it there is.
+  value:
+    any_measured:
+      - snowmelt_24h > 0 mm
+      - all: [snow_depth > 0 cm, temperature > 0 °C]
+prefecture_wide:
+  words: 府県程度の広がり
+  why: Half of the office's gauges that have a 50-year depth, and at least two, so never one valley.
+  value: 0.5

@@ -1,0 +1,1 @@
+"""Recent readings, and the quantities that are pure functions of them."""

@@ -1,0 +1,1 @@
+"""What moves: feeds in, Faust agents, outputs and the command line."""
