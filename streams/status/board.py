@@ -1,0 +1,81 @@
+"""The table of areas by hazards, in the compact form that the page polls.
+
+All of Japan is 30,000 level records, or 12 MB. Here a cell is one character and the whole is about 150 kB.
+"""
+
+import hashlib
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import orjson
+
+from criteria.records.alerts import LevelRecord
+from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Level, Status
+
+# static/states.js reads these characters.
+_RAISED = {level.value: str(level.rank) for level in RAISED_LEVELS}
+_RAISED_WITHOUT_DATA = dict(zip(_RAISED, "bcde", strict=True))
+_NOT_RAISED = {Status.NOT_CONFIGURED.value: "x", Status.NOT_APPLICABLE.value: "-"}
+_CLEAR, _CLEAR_IN_PART, _NO_DATA, _NO_RECORD = "0", "p", "?", " "
+
+# However many people watch, building boards takes about this share of the process's time at most.
+_TIME_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Board:
+    records: dict[tuple[str, str], LevelRecord]  # by area and hazard
+    table: bytes
+    digest: str
+
+    @staticmethod
+    def of(levels: Iterable[LevelRecord]) -> "Board":
+        records = {(record["area"], record["hazard"]): record for record in levels}
+        table = orjson.dumps(_table(records))
+        return Board(records, table, hashlib.blake2b(table, digest_size=8).hexdigest())
+
+
+class BoardCache:
+    def __init__(self, levels: Callable[[], Sequence[LevelRecord]]) -> None:
+        self._levels = levels
+        self._board = Board.of(())
+        self._good_until = 0.0
+
+    def current(self) -> Board:
+        started = time.monotonic()
+        if started >= self._good_until:
+            self._board = Board.of(self._levels())
+            self._good_until = started + min((time.monotonic() - started) / _TIME_SHARE, 3)
+        return self._board
+
+
+def cell_of(record: LevelRecord) -> str:
+    """Anything that is not known to be all clear shows as something else."""
+    level, status = record["level"], record["status"]
+    if level in _RAISED:
+        return (_RAISED_WITHOUT_DATA if status == Status.NO_DATA else _RAISED)[level]
+    if level == Level.NONE and status == Status.OK:
+        return _CLEAR_IN_PART if record["lacks"] else _CLEAR
+    return _NOT_RAISED.get(status, _NO_DATA)
+
+
+def _table(records: dict[tuple[str, str], LevelRecord]) -> dict[str, object]:
+    of_area = {area: record for (area, _), record in records.items()}
+    of_hazard = {hazard: record for (_, hazard), record in records.items()}
+    columns = [key for key in HAZARDS if key in of_hazard] + sorted(of_hazard.keys() - HAZARDS.keys())
+
+    def cells(area: str) -> str:
+        row = (records.get((area, hazard)) for hazard in columns)
+        return "".join(cell_of(record) if record else _NO_RECORD for record in row)
+
+    return {
+        "hazards": [
+            {"key": key, "ja": of_hazard[key]["hazard_name"], "en": of_hazard[key]["hazard_name_en"]}
+            for key in columns
+        ],
+        "areas": [
+            [area, record["area_name"], record["area_name_en"], record["office"], cells(area)]
+            for area, record in sorted(of_area.items())
+        ],
+    }

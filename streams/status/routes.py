@@ -1,0 +1,114 @@
+"""The HTTP side of the status page: its files, and the API that it and other programs read."""
+
+import time
+from importlib import resources
+
+import orjson
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from criteria.errors import quoted
+from criteria.records.alerts import LevelRecord
+from criteria.times import MINUTE, NEVER, format_time
+from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Hazard, Level
+from streams.status.board import BoardCache
+from streams.status.guard import guarded
+from streams.status.source import NotHere, Pulse, StatusSource
+
+# An hourly reading, and a quarter of an hour for it to arrive.
+STALE_AFTER = 75 * MINUTE
+
+_CONTENT_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-store",
+}
+
+
+def status_routes(source: StatusSource, token: str | None = None) -> list[web.RouteDef]:
+    """For `app.add_routes`. With a token, every one of them needs it."""
+    api = _Api(source)
+    handlers: dict[str, Handler] = {"/api/levels": api.levels, "/api/why": api.why, "/api/board": api.board}
+    for file in resources.files(__package__).joinpath("static").iterdir():
+        if content_type := _CONTENT_TYPES.get(file.name.rpartition(".")[2]):
+            path = "/" if file.name == "index.html" else f"/static/{file.name}"
+            handlers[path] = _constant(file.read_bytes(), content_type)
+    return [web.get(path, guarded(handler, token)) for path, handler in handlers.items()]
+
+
+class _Api:
+    def __init__(self, source: StatusSource) -> None:
+        self._source = source
+        self._boards = BoardCache(source.levels)
+
+    async def levels(self, request: web.Request) -> web.Response:
+        areas, hazards = (set(request.query.getall(name, ())) for name in ("area", "hazard"))
+        return _json(
+            [
+                record
+                for record in self._source.levels()
+                if (not areas or record["area"] in areas) and (not hazards or record["hazard"] in hazards)
+            ]
+        )
+
+    async def why(self, request: web.Request) -> web.Response:
+        area, hazard = request.query.get("area"), request.query.get("hazard")
+        if not area or not hazard:
+            return _json({"error": "give both, as in /api/why?area=0120300&hazard=heavy_snow"}, status=400)
+        record = self._boards.current().records.get((area, hazard))
+        if record is None:
+            return _json({"error": f"hazard {quoted(hazard)} is not judged in area {quoted(area)}"}, 404)
+        answer = {"level": record, "titles": _titles(record)}
+        try:
+            return _json(answer | {"criteria": await self._source.explain(area, hazard)})
+        except NotHere as reason:
+            return _json(answer | {"error": str(reason)}, status=503)
+
+    async def board(self, request: web.Request) -> web.Response:
+        """The page's own poll. The table is left out while the page has it already."""
+        board = self._boards.current()
+        table = None if request.query.get("have") == board.digest else orjson.Fragment(board.table)
+        return _json({"digest": board.digest, "table": table} | _freshness(self._source.pulse()))
+
+
+def _freshness(pulse: Pulse) -> dict[str, object]:
+    now = int(time.time())
+    newest = max(pulse.data_times.values(), default=NEVER)
+    oldest_fresh = (newest if pulse.generated else now) - STALE_AFTER
+    return {
+        "data_time": None if newest == NEVER else format_time(newest),
+        "data_age": None if newest == NEVER else now - newest,
+        "stale": NEVER < newest < oldest_fresh,
+        "stale_offices": {
+            office: format_time(data_time)
+            for office, data_time in pulse.data_times.items()
+            if NEVER < data_time < oldest_fresh
+        },
+        "problem": pulse.problem,
+        "generated": pulse.generated,
+    }
+
+
+def _titles(record: LevelRecord) -> dict[Level, dict[str, str]]:
+    hazard = HAZARDS.get(record["hazard"]) or Hazard(record["hazard_name"], record["hazard_name_en"])
+    return {level: dict(zip(("ja", "en"), hazard.titles(level), strict=True)) for level in RAISED_LEVELS}
+
+
+def _constant(body: bytes, content_type: str) -> Handler:
+    async def send(request: web.Request) -> web.Response:
+        return web.Response(body=body, content_type=content_type, charset="utf-8", headers=_HEADERS)
+
+    return send
+
+
+def _json(value: object, status: int = 200) -> web.Response:
+    body = orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS)
+    response = web.Response(body=body, status=status, content_type="application/json", headers=_HEADERS)
+    if len(body) > 10_000:
+        response.enable_compression()
+    return response
