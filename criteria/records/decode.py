@@ -1,0 +1,210 @@
+"""Parsed JSON in, valid records out. A snapshot is 1,300 readings, so the work goes by columns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import repeat
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from criteria import limits
+from criteria.errors import InputError, quoted
+from criteria.records.elements import DAILY_ALIASES, DAILY_ELEMENTS, ELEMENTS, TIMED_ELEMENTS
+from criteria.records.notice_wire import checked_time, notice_record, parse_notice
+from criteria.records.notices import Notice
+from criteria.records.readings import Floats, Ints, Mask, Readings, Rejection
+from criteria.records.screening import checked_name, screen
+from criteria.records.wire import parse_message
+from criteria.times import NEVER, day_end, parse_date
+
+__all__ = ["FIELDS", "Decoded", "decode", "notice_record", "parse_message"]
+
+_KEYS = frozenset({"type", "station", "time", "date", "issued"})
+_VALUE_FIELDS = tuple(dict.fromkeys((*ELEMENTS, *DAILY_ALIASES)))
+FIELDS = _KEYS.union(_VALUE_FIELDS)  # all that a reading can hold; others are ignored
+_NUMBER_OR_NULL = {int, float, type(None)}
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Decoded:
+    readings: Readings
+    notices: list[Notice]
+    rejections: list[Rejection]  # in order of origin
+    notice_origins: list[int]  # one for each notice
+
+
+def decode(
+    items: Sequence[object], origins: Sequence[int], messages: Sequence[int] | None, latest: int
+) -> Decoded:
+    """Sort items into readings, notices and rejections. A bad value is rejected alone.
+
+    `origins` and `messages` give each item's numbers in `Readings`; without `messages` all are of one.
+    `latest` is the last believable time of an observation or a run.
+    """
+    origin = np.asarray(origins, np.int64)
+    message = np.zeros(len(items), np.int64) if messages is None else np.asarray(messages, np.int64)
+    notices: list[Notice] = []
+    notice_origins: list[int] = []
+    rejections: list[Rejection] = []
+
+    rows = cast("Sequence[dict[str, Any]]", items)
+    fields: set[str] = set().union(*rows) if set(map(type, items)) <= {dict} else {"type"}
+    if "type" in fields:
+        kept = []
+        for index, item in enumerate(items):
+            if not isinstance(item, dict):
+                reason = f"{quoted(item)} is not a record: expected a JSON object"
+                rejections.append(Rejection(int(origin[index]), "malformed", reason))
+            elif item.get("type") in (None, "reading"):
+                kept.append(index)
+            else:
+                try:
+                    notices.append(parse_notice(item, latest))
+                    notice_origins.append(int(origin[index]))
+                except InputError as error:
+                    rejections.append(Rejection(int(origin[index]), "malformed", str(error)))
+        rows, origin, message = [rows[index] for index in kept], origin[kept], message[kept]
+        fields = set().union(*rows)
+
+    batch = _Batch(rows, fields, origin)
+    readings = batch.readings(message)
+    readings, implausible = screen(readings, latest, batch.spoiled[batch.sound])
+    rejections += batch.rejections + implausible
+    rejections.sort(key=lambda rejection: rejection.origin)
+    return Decoded(readings, notices, rejections, notice_origins)
+
+
+class _Batch:
+    """Turns objects into columns. Each column has a quick way for when all is well, and a careful one."""
+
+    def __init__(self, rows: Sequence[dict[str, Any]], fields: set[str], origin: Ints) -> None:
+        self._rows = rows
+        self._fields = fields
+        self._origin = origin
+        self.sound = np.ones(len(rows), bool)  # its station and times are usable
+        self.spoiled = np.zeros(len(rows), bool)  # it has lost a value
+        self.rejections: list[Rejection] = []
+
+    def readings(self, message: Ints) -> Readings:
+        station = self._stations()
+        time, daily = self._times()
+        issued = np.full(len(self._rows), NEVER)
+        if "issued" in self._fields:
+            issued = np.array(self._parsed(self._column("issued"), _issue_time, NEVER), np.int64)
+        self._refuse_strangers()
+        readings = Readings(station, time, issued, self._values(daily), self._origin, message)
+        return readings if self.sound.all() else readings[self.sound]
+
+    def _column(self, field: str) -> list[Any]:
+        return list(map(dict.get, self._rows, repeat(field)))
+
+    def _stations(self) -> "np.typing.NDArray[np.str_]":
+        ids = self._column("station")
+        if set(map(type, ids)) == {str} and all(ids) and max(map(len, ids)) <= limits.NAME_LENGTH:
+            joined = "".join(ids)
+            if joined.isascii() and joined.isprintable() and " " not in joined:
+                return np.array(ids, np.str_)
+        return np.array(self._parsed(ids, lambda value: checked_name(value, "station"), ""), np.str_)
+
+    def _times(self) -> tuple[Ints, Mask]:
+        times = self._column("time")
+        if "date" not in self._fields:
+            return np.array(self._parsed(times, _time, 0), np.int64), np.zeros(len(times), bool)
+        dates = self._column("date")
+        daily = [time is None and date is not None for time, date in zip(times, dates, strict=True)]
+        mask = np.array(daily, bool)
+        seconds = np.zeros(len(times), np.int64)
+        for rows, cells, parse in ((mask, dates, _day_end), (~mask, times, _time)):
+            seconds[rows] = self._parsed(cells, parse, 0, np.flatnonzero(rows).tolist())
+        return seconds, mask
+
+    def _parsed(
+        self, cells: list[Any], parse: Callable[[object], T], blank: T, rows: list[int] | None = None
+    ) -> list[T]:
+        """A column that a row cannot do without. Each distinct text is parsed once."""
+        if rows is not None:
+            cells = [cells[row] for row in rows]
+        if set(map(type, cells)) <= {str, type(None)}:
+            try:
+                return list(map({cell: parse(cell) for cell in set(cells)}.__getitem__, cells))
+            except InputError:
+                pass
+        parsed = []
+        for row, cell in zip(rows or range(len(cells)), cells, strict=True):
+            try:
+                parsed.append(parse(cell))
+            except InputError as error:
+                self._refuse_row(row, str(error))
+                parsed.append(blank)
+        return parsed
+
+    def _refuse_strangers(self) -> None:
+        """Extra fields are welcome, but a reading with nothing else is a misspelling."""
+        if self._fields <= FIELDS:
+            return
+        for row, fields in enumerate(self._rows):
+            if fields.keys().isdisjoint(_VALUE_FIELDS) and (unknown := sorted(fields.keys() - FIELDS)):
+                self._refuse_row(row, f"no known element among {quoted(unknown)}", "unknown_element")
+
+    def _values(self, daily: Mask) -> dict[str, Floats]:
+        values: dict[str, Floats] = {}
+        kinds = [(rows, is_daily) for rows, is_daily in ((~daily, False), (daily, True)) if rows.any()]
+        for field in filter(self._fields.__contains__, _VALUE_FIELDS):
+            numbers = self._numbers(field)
+            for rows, is_daily in kinds:
+                column = numbers if len(kinds) == 1 else np.where(rows, numbers, np.nan)
+                element = DAILY_ALIASES.get(field, field) if is_daily else field
+                if element not in (DAILY_ELEMENTS if is_daily else TIMED_ELEMENTS):
+                    wanted, given = ("time", "date") if is_daily else ("date", "time")
+                    for row in np.flatnonzero(~np.isnan(column)).tolist():
+                        self._refuse_value(row, f"{field} goes with `{wanted}`, not `{given}`")
+                elif element in values:
+                    values[element] = np.where(np.isnan(values[element]), column, values[element])
+                else:
+                    values[element] = column
+        return values
+
+    def _numbers(self, field: str) -> Floats:
+        cells = self._column(field)
+        types = set(map(type, cells))
+        if types <= _NUMBER_OR_NULL:
+            try:
+                numbers = np.array(cells, np.float64)
+                nulls = cells.count(None) if type(None) in types else 0
+                if np.count_nonzero(np.isnan(numbers)) == nulls:
+                    return numbers
+            except OverflowError:
+                pass
+        numbers = np.full(len(cells), np.nan)
+        for row, cell in enumerate(cells):
+            if type(cell) in (int, float) and abs(cell) < 1e300:
+                numbers[row] = cell
+            elif cell is not None:
+                self._refuse_value(row, f"{field} is {quoted(cell)}, not a number")
+        return numbers
+
+    def _refuse_row(self, row: int, reason: str, kind: str = "malformed") -> None:
+        if self.sound[row]:
+            self.sound[row] = False
+            self.rejections.append(Rejection(int(self._origin[row]), kind, reason))
+
+    def _refuse_value(self, row: int, reason: str) -> None:
+        if self.sound[row]:
+            self.spoiled[row] = True
+            self.rejections.append(Rejection(int(self._origin[row]), "bad_value", reason))
+
+
+def _time(value: object) -> int:
+    return checked_time(value, "time")
+
+
+def _issue_time(value: object) -> int:
+    return NEVER if value is None else checked_time(value, "issued")
+
+
+def _day_end(value: object) -> int:
+    if not isinstance(value, str):
+        raise InputError(f"{quoted(value)} is not a date like 2022-02-06")
+    return day_end(parse_date(value))
