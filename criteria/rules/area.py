@@ -7,6 +7,8 @@ from datetime import date
 from criteria.rules.conditions import Condition
 from criteria.vocabulary import HAZARDS, Hazard, Level, Zone
 
+FORMAT_VERSION = 1
+
 
 @dataclass(frozen=True)
 class Criterion:

@@ -22,6 +22,7 @@ class Compare:
     comparison: Comparison
     threshold: float | str
     at: tuple[str, ...] = ()  # ids, or names in the area's `stations`
+    melt_rate: float = 0  # not written in files: the area's assumption, for melt that is not measured
 
 
 @dataclass(frozen=True)

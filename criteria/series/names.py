@@ -1,0 +1,37 @@
+"""The quantities that a rule can name, and their units."""
+
+import re
+from difflib import get_close_matches
+
+from criteria import limits
+from criteria.errors import InputError, quoted
+from criteria.records.elements import TIMED_ELEMENTS
+from criteria.times import HOUR
+
+_TOTAL = re.compile(r"(snowfall|precipitation|snowmelt|rain_and_melt)_([1-9]\d?)h")
+ANOMALIES = ("temperature_mean_anomaly", "temperature_min_anomaly", "temperature_max_anomaly")
+_UNITS = (
+    {name: element.unit for name, element in TIMED_ELEMENTS.items() if name != "snow_gauge"}
+    | dict.fromkeys(("temperature_mean", "temperature_min", "temperature_max", *ANOMALIES), "°C")
+    | dict.fromkeys(("humidity_mean", "humidity_min", "effective_humidity"), "%")
+    | {"temperature_mean_change": "°C", "snowfall": "cm"}
+)
+
+
+def total_of(quantity: str) -> tuple[str, int] | None:
+    """`snowfall_12h` as ("snowfall", 12), and None for what is not a total over hours."""
+    match = _TOTAL.fullmatch(quantity)
+    return (match[1], int(match[2])) if match else None
+
+
+def unit_of(quantity: str) -> str:
+    if total := total_of(quantity):
+        if total[1] * HOUR > limits.LONGEST_WINDOW:
+            raise InputError(f"{quantity} is longer than the limit of {limits.LONGEST_WINDOW // HOUR} hours")
+        return "cm" if total[0] == "snowfall" else "mm"
+    if quantity not in _UNITS:
+        close = get_close_matches(quantity, _UNITS, n=1)
+        raise InputError(
+            f"unknown quantity {quoted(quantity)}" + (f"; did you mean `{close[0]}`?" if close else "")
+        )
+    return _UNITS[quantity]
