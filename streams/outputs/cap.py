@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 from criteria.records.alerts import Alert
 from criteria.vocabulary import UNOFFICIAL, UNOFFICIAL_JA, Level
 from streams.outputs.markup import document, tag
-from streams.outputs.phrases import grounds, headline, headline_ja, is_forecast, named_level
+from streams.outputs.phrases import ENGLISH, JAPANESE, is_forecast, named_level
 from streams.outputs.sender import DEFAULT_SENDER, Sender
 
 _SEVERITY = {
@@ -14,7 +14,7 @@ _SEVERITY = {
     Level.URGENT: "Extreme",
     Level.EMERGENCY: "Extreme",
 }
-_PARAMETERS = ("hazard", "action", "level", "previous", "seq", "criteria_version")
+_PARAMETERS = ("hazard", "action", "level", "previous", "seq", "criteria_version", "replaced_by")
 
 
 def cap_message(alert: Alert, sender: Sender = DEFAULT_SENDER) -> bytes:
@@ -45,6 +45,7 @@ def _info(alert: Alert, sender: Sender, japanese: bool) -> Element:
     # The flood codes collide with the others, so they go under the name of their own table.
     table = "JMA flood code" if alert["hazard"] == "flood" else "JMA warning code"
     fields = dict(alert)
+    words = JAPANESE if japanese else ENGLISH
     return tag(
         "info",
         tag("language", "ja-JP" if japanese else "en-US"),
@@ -57,9 +58,9 @@ def _info(alert: Alert, sender: Sender, japanese: bool) -> Element:
         _pair("eventCode", table, alert["code"]) if alert["code"] else None,
         tag("onset", alert["onset"]) if Level(alert["level"]).rank > 0 else None,
         tag("senderName", sender.name),
-        tag("headline", f"【非公式】{headline_ja(alert)}" if japanese else f"Unofficial: {headline(alert)}"),
-        tag("description", f"{UNOFFICIAL_JA if japanese else UNOFFICIAL} {grounds(alert)}".strip()),
-        *(_pair("parameter", name, str(fields[name])) for name in _PARAMETERS),
+        tag("headline", words.headline(alert)),
+        tag("description", f"{UNOFFICIAL_JA if japanese else UNOFFICIAL} {words.grounds(alert)}".strip()),
+        *(_pair("parameter", name, str(fields[name])) for name in _PARAMETERS if name in fields),
         _pair("parameter", "official", "false"),
         tag(
             "area",
@@ -71,6 +72,8 @@ def _info(alert: Alert, sender: Sender, japanese: bool) -> Element:
 
 def _assessment(alert: Alert) -> tuple[str, str, str, str]:
     """CAP's responseType, urgency, severity and certainty."""
+    if "replaced_by" in alert:
+        return "Monitor", "Unknown", "Unknown", "Unknown"
     if alert["action"] == "clear":
         return "AllClear", "Past", "Minor", "Observed"
     severity = _SEVERITY[named_level(alert)]

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from criteria.records.alerts import Alert
 from criteria.vocabulary import HAZARDS, LEVEL_NAMES, UNOFFICIAL, UNOFFICIAL_JA, Level
 from streams.outputs.markup import document, tag
-from streams.outputs.phrases import grounds, headline_ja
+from streams.outputs.phrases import JAPANESE
 from streams.outputs.sender import DEFAULT_SENDER, Sender
 
 _NAMESPACE = "http://xml.kishou.go.jp/jmaxml1/"
@@ -47,7 +47,11 @@ def _control(alert: Alert, sender: Sender) -> Element:
 def _head(alert: Alert) -> Element:
     cleared = alert["action"] == "clear"
     kind = (tag("Name", "解除"), tag("Code", "00")) if cleared else _kind(alert)
-    areas = tag("Areas", _area(alert), codeType="気象・地震・火山情報／市町村等")
+    item = tag(
+        "Item", tag("Kind", *kind), tag("Areas", _area(alert), codeType="気象・地震・火山情報／市町村等")
+    )
+    # A headline's 解除 says that nothing of this telegram is left, and a snowstorm shares the wind's.
+    summary = None if "replaced_by" in alert else tag("Information", item, type=_BY_MUNICIPALITY)
     return tag(
         "Head",
         tag("Title", f"【非公式】{alert['area_name']}{alert['name']}"),
@@ -58,11 +62,7 @@ def _head(alert: Alert) -> Element:
         tag("Serial"),
         tag("InfoKind", "気象警報・注意報"),
         tag("InfoKindVersion", "1.5_0"),
-        tag(
-            "Headline",
-            tag("Text", f"【非公式】{headline_ja(alert)}"),
-            tag("Information", tag("Item", tag("Kind", *kind), areas), type=_BY_MUNICIPALITY),
-        ),
+        tag("Headline", tag("Text", JAPANESE.headline(alert)), summary),
         xmlns=f"{_NAMESPACE}informationBasis1/",
     )
 
@@ -76,7 +76,11 @@ def _body(alert: Alert) -> Element:
         tag("Notice", UNOFFICIAL_JA),
         tag("Notice", UNOFFICIAL),
         tag("Warning", item, type=_BY_MUNICIPALITY),
-        tag("Comment", tag("Text", grounds(alert), type="根拠"), tag("Text", alert["id"], type="kijun id")),
+        tag(
+            "Comment",
+            tag("Text", JAPANESE.grounds(alert), type="根拠"),
+            tag("Text", alert["id"], type="kijun id"),
+        ),
         xmlns=f"{_NAMESPACE}body/meteorology1/",
     )
 
@@ -94,28 +98,21 @@ def _status(alert: Alert) -> str:
             return "継続"
 
 
-def _kind(alert: Alert) -> tuple[Element, Element | None]:
-    return tag("Name", alert["name"]), tag("Code", alert["code"]) if _has_code(alert, alert["code"]) else None
+def _kind(alert: Alert, earlier: Level | None = None) -> tuple[Element, Element]:
+    """The name and code of the alert's level, or of an earlier one."""
+    name, code = alert["name"], alert["code"]
+    if earlier and (hazard := HAZARDS.get(alert["hazard"])):
+        name, code = hazard.titles(earlier)[0], hazard.code(earlier)
+    elif earlier:
+        name = name.removesuffix(LEVEL_NAMES[Level(alert["level"])]) + LEVEL_NAMES[earlier]
+    return tag("Name", name), tag("Code", code if alert["hazard"] in _TELEGRAMS else "")
 
 
 def _last_kind(alert: Alert) -> Element | None:
     if alert["action"] in ("clear", "expire"):
         return tag("LastKind", *_kind(alert))
     previous = Level(alert["previous"])
-    if previous.rank <= 0:
-        return None
-    if hazard := HAZARDS.get(alert["hazard"]):
-        name, code = hazard.titles(previous)[0], hazard.code(previous)
-    else:
-        name, code = (
-            alert["name"].removesuffix(LEVEL_NAMES[Level(alert["level"])]) + LEVEL_NAMES[previous],
-            "",
-        )
-    return tag("LastKind", tag("Name", name), tag("Code", code) if _has_code(alert, code) else None)
-
-
-def _has_code(alert: Alert, code: str) -> bool:
-    return bool(code) and alert["hazard"] in _TELEGRAMS
+    return tag("LastKind", *_kind(alert, previous)) if previous.rank > 0 else None
 
 
 def _area(alert: Alert) -> Element:

@@ -6,17 +6,17 @@ from typing import TextIO
 from criteria.records.alerts import Alert
 from criteria.vocabulary import LEVEL_COLOURS, UNOFFICIAL, UNOFFICIAL_JA, Level
 from streams.outputs import terminal
-from streams.outputs.phrases import grounds, minute, printable
+from streams.outputs.phrases import ENGLISH, minute, printable
 from streams.outputs.terminal import BOLD, DIM, REVERSE, padded, width, wrapped
 
 # Rows are printed as they come, so widths are fixed. A longer name pushes its own row along.
-_AREA, _ACTION, _NAME, _NAME_EN = 16, 11, 24, 37
+_AREA, _ACTION, _NAME, _NAME_EN = 22, 11, 24, 37
 _MARKS = {"issue": "▲", "upgrade": "▲", "downgrade": "▼", "clear": "○", "expire": "?"}
 _INDENT = " " * len("  13:00  ")
 
 
 class AlertTable:
-    """On a terminal, alerts go under their day with the grounds below. Elsewhere each is one line, for grep."""
+    """On a terminal, alerts go under their day with the grounds below. Elsewhere each is one line."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -41,7 +41,7 @@ class AlertTable:
 
         start = f"  {clock}  {_area(alert)}  {_action(alert)} "
         name, name_en = f" {printable(alert['name'])} ", printable(alert["name_en"])
-        row, detail = start + self._styled(name, _name_style(alert)), grounds(alert)
+        row, detail = start + self._styled(name, _name_style(alert)), ENGLISH.grounds(alert)
         cells = terminal.columns(self._stream)
         if width(f"{start}{name} {name_en}") <= cells:
             row += f" {name_en}"
@@ -67,7 +67,11 @@ class AlertTable:
 
 def _plain_row(alert: Alert) -> list[str]:
     names = padded(printable(alert["name"]), _NAME), padded(printable(alert["name_en"]), _NAME_EN)
-    return ["  ".join((minute(alert["time"]), _area(alert), _action(alert), *names, grounds(alert))).rstrip()]
+    return [
+        "  ".join(
+            (minute(alert["time"]), _area(alert), _action(alert), *names, ENGLISH.grounds(alert))
+        ).rstrip()
+    ]
 
 
 def _area(alert: Alert) -> str:
@@ -75,6 +79,8 @@ def _area(alert: Alert) -> str:
 
 
 def _action(alert: Alert) -> str:
+    if "replaced_by" in alert:
+        return "→ replaced".ljust(_ACTION)
     # Level 5 is nearly black, which a dark terminal hides, so it has a mark of its own.
     mark = "■" if alert["level"] == Level.EMERGENCY else _MARKS[alert["action"]]
     return f"{mark} {alert['action']}".ljust(_ACTION)

@@ -26,7 +26,7 @@ class Writer(Protocol):
 def open_writer(
     format: str, out: Path | None, sender: Sender = DEFAULT_SENDER, append: bool = False
 ) -> Iterator[Writer]:
-    """Write to standard output, or into the directory `out`: alerts.txt, alerts.jsonl, or a file a message."""
+    """Write to standard output, or into a directory: alerts.txt, alerts.jsonl, or a file a message."""
     if out is None:
         if format not in ("table", "jsonl"):
             raise InputError(f"--format {format} writes a file for each alert: name a directory with --out")

@@ -1,0 +1,228 @@
+import asyncio
+import hmac
+import logging
+from base64 import b64encode
+
+import orjson
+import pytest
+from standardwebhooks import Webhook as Verifier
+
+from criteria.errors import InputError
+from criteria.times import DAY, parse_time
+from criteria.vocabulary import Level
+from streams.cli.target_options import TargetOptions
+from streams.notify import courier as courier_module
+from streams.notify.alertmanager import Alertmanager
+from streams.notify.courier import Courier
+from streams.notify.slack import Slack
+from streams.notify.subscription import Subscription
+from streams.notify.target import DeliveryError, open_session
+from streams.notify.webhook import Webhook
+from tests.notify.peers import Hook, RealAlertmanager, eventually, free_port
+from tests.outputs.episodes import episode
+
+SECRET = "whsec_" + b64encode(b"a key that was made up for tests").decode()
+
+
+def in_session(work):
+    async def run():
+        async with open_session() as session:
+            await asyncio.wait_for(work(session), 30)
+
+    asyncio.run(run())
+
+
+def deliver(courier, alerts):
+    async def work(session):
+        for alert in alerts:
+            await courier.deliver(session, alert)
+
+    in_session(work)
+
+
+def delivered(alerts, **wanted):
+    with Hook() as hook:
+        deliver(Courier(Webhook(hook.url, None), Subscription(**wanted)), alerts)
+    return hook.taken
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """The courier's waits, recorded and not waited."""
+    asked, sleep = [], asyncio.sleep
+
+    async def record(seconds):
+        asked.append(seconds)
+        await sleep(0)
+
+    monkeypatch.setattr(courier_module.asyncio, "sleep", record)
+    return asked
+
+
+def test_a_webhook_is_signed_and_tried_until_it_is_taken(pauses, caplog):
+    alerts = episode("advisory none")
+    with Hook([500, 302, 401, 429]) as hook:
+        deliver(Courier(Webhook(hook.url, SECRET), Subscription()), alerts)
+    assert hook.taken == alerts
+    assert [headers["Idempotency-Key"] for headers, _, _ in hook.requests] == [alerts[0]["id"]] * 5 + [
+        alerts[1]["id"]
+    ]
+    for headers, body, _ in hook.requests:
+        assert Verifier(SECRET).verify(body, headers)["id"] == headers["Idempotency-Key"]
+    first, second, third, asked_for = filter(None, pauses)
+    assert first < second < third < asked_for == 7
+    assert "HTTP 401" in caplog.text
+
+
+def test_a_plain_secret_is_the_key_itself():
+    with Hook() as hook:
+        deliver(Courier(Webhook(hook.url, "合言葉"), Subscription()), episode("advisory"))
+    ((headers, body, _),) = hook.requests
+    signed = f"{headers['webhook-id']}.{headers['webhook-timestamp']}.".encode() + body
+    digest = hmac.digest("合言葉".encode(), signed, "sha256")
+    assert headers["webhook-signature"] == f"v1,{b64encode(digest).decode()}"
+
+
+def test_a_message_that_will_never_be_taken_does_not_hold_up_the_next(caplog):
+    alerts = episode("advisory warning")
+    with Hook([422]) as hook:
+        deliver(Courier(Webhook(hook.url, None), Subscription()), alerts)
+    assert hook.taken == alerts[1:]
+    assert [record.levelno for record in caplog.records if alerts[0]["id"] in record.message] == [
+        logging.ERROR
+    ]
+
+
+@pytest.mark.parametrize(
+    ("levels", "told"),
+    [
+        ("advisory none", ""),
+        ("advisory warning advisory none advisory none", "warning advisory none"),
+        ("warning unknown advisory none", "warning unknown advisory none"),
+        ("advisory unknown none", ""),
+        ("emergency none", "emergency none"),
+    ],
+)
+def test_whoever_was_told_of_a_level_hears_its_episode_out(levels, told):
+    assert [alert["level"] for alert in delivered(episode(levels), lowest=Level.WARNING)] == told.split()
+
+
+def test_a_fall_is_told_even_if_its_rise_is_forgotten():
+    assert len(delivered(episode("warning advisory none")[1:], lowest=Level.WARNING)) == 2
+
+
+def test_filters_by_area_and_hazard_and_wind_brings_the_snowstorm():
+    hazards = ("wind", "snowstorm", "fog")
+    alerts = [episode("advisory", hazard, area)[0] for area in ("0120300", "0155900") for hazard in hazards]
+    assert delivered(alerts, areas={"0155900"}, hazards={"wind"}) == alerts[3:5]
+
+
+def test_repeats_are_dropped():
+    alerts = episode("advisory none warning")
+    assert delivered(alerts + alerts[1:]) == alerts
+
+
+def test_slack_gets_words_a_colour_and_no_markup_from_a_name():
+    with Hook() as hook:
+        deliver(
+            Courier(Slack(hook.url), Subscription()), episode("warning unknown", area_name="<!channel>@all")
+        )
+    issue, expire = hook.taken
+    assert "Unofficial, Otaru City: Heavy Snow Warning criteria reached" in issue["text"]
+    assert "<" not in issue["text"] and "@all" not in issue["text"]
+    assert [message["attachments"][0]["color"] for message in hook.taken] == ["#FF2800"] * 2
+    assert "not an all-clear" in expire["attachments"][0]["text"]
+
+
+def test_failures_never_quote_the_url():
+    with Hook(status=404) as hook:
+        closed = f"http://user:s3cret@127.0.0.1:{free_port()}/s3cret"
+        for target, cause in (
+            (Slack(hook.url), "HTTP 404"),
+            (Slack(closed), "Connection refused"),
+            (Slack(hook.url.replace("http:", "https:")), "TLS"),
+            (Alertmanager(hook.url, "kijun", Level.ADVISORY), "not Alertmanager's"),
+        ):
+            with pytest.raises(DeliveryError, match=cause) as caught:
+                in_session(lambda session, target=target: target.send(session, episode("warning")[0]))
+            assert "s3cret" not in f"{target!r} {caught.value}"
+
+
+@pytest.mark.parametrize("value", ["127.0.0.1/s3cret", "http://[s3cret", "@s3cret", "ftp://127.0.0.1/s3cret"])
+def test_a_bad_url_is_refused_without_being_quoted(value):
+    with pytest.raises(InputError, match="--slack") as caught:
+        TargetOptions((), None, (value,), (), (), "advisory").couriers("kijun")
+    assert "s3cret" not in str(caught.value)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_secrets_come_from_files_however_they_were_saved(encoding, tmp_path):
+    with Hook() as hook:
+        (tmp_path / "url").write_text(f"{hook.url}\r\n\r\n", encoding)
+        (tmp_path / "secret").write_text(f"{SECRET}\r\n", encoding)
+        options = TargetOptions(
+            (f"@{tmp_path / 'url'}", hook.url), tmp_path / "secret", (), (), (), "advisory"
+        )
+        (courier,) = options.couriers("kijun")
+        deliver(courier, episode("warning"))
+    ((headers, body, _),) = hook.requests
+    assert Verifier(SECRET).verify(body, headers) == orjson.loads(body)
+
+
+def test_a_misspelt_hazard_is_pointed_out(caplog):
+    TargetOptions((), None, (), (), ("heavy-snow",), "advisory").couriers("kijun")
+    assert "Did you mean heavy_snow?" in caplog.text
+
+
+class TestAlertmanager:
+    @pytest.fixture
+    def people(self):
+        with Hook() as hook:
+            yield hook
+
+    @staticmethod
+    def courier(manager, source="kijun", lowest=Level.ADVISORY):
+        return Courier(Alertmanager(manager.url, source, lowest), Subscription(lowest=lowest))
+
+    def test_only_a_real_fall_resolves_and_a_new_notifier_needs_no_memory(self, people, tmp_path):
+        steps = {
+            "advisory": "advisory",
+            "urgent": "advisory urgent",
+            "unknown": "advisory unknown urgent",
+            "warning": "advisory warning",
+            "none": "",
+        }
+
+        def heard(status):
+            return {told["commonLabels"]["level"] for told in people.taken if told["status"] == status}
+
+        with RealAlertmanager(tmp_path, people) as manager:
+            for alert in episode(" ".join(steps), "landslide"):
+                deliver(self.courier(manager), [alert])
+                assert manager.firing("level") == steps[alert["level"]].split()
+                eventually(lambda alert=alert: alert["level"] in {"none", *heard("firing")})
+                if alert["action"] == "expire":
+                    assert heard("resolved") == set()
+                    assert "KijunDataLost unknown" in manager.firing("alertname", "level")
+                    for found in manager.alerts():
+                        assert parse_time(found["endsAt"]) - parse_time(found["updatedAt"]) > 30 * DAY
+            eventually(lambda: heard("resolved") == {"advisory", "urgent", "unknown", "warning"})
+
+    def test_a_restarted_alertmanager_is_told_again(self, people, tmp_path):
+        manager = RealAlertmanager(tmp_path, people)
+        courier = self.courier(manager)
+        with manager:
+            deliver(courier, episode("warning unknown") + episode("advisory none", "fog"))
+        with manager:
+            in_session(courier.refresh)
+            assert manager.firing("hazard", "level") == ["heavy_snow unknown", "heavy_snow warning"]
+
+    def test_other_sources_and_lower_levels_are_left_alone_and_a_level_can_return(self, people, tmp_path):
+        alerts = episode("warning advisory warning")
+        with RealAlertmanager(tmp_path, people) as manager:
+            ours = self.courier(manager, lowest=Level.WARNING)
+            deliver(self.courier(manager, "other"), alerts[:1])
+            deliver(ours, alerts[:2])
+            assert manager.firing("source", "level") == ["other warning"]
+            deliver(ours, alerts[2:])
+            assert manager.firing("source", "level") == ["kijun warning", "other warning"]
