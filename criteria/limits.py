@@ -16,5 +16,8 @@ LONGEST_RUN_DAYS = 14
 FORECAST_RANGE = 17 * DAY
 CLOCK_SKEW = HOUR  # how far past the wall clock a record's time may be
 
-TIMES_PER_OFFICE = 20_000  # distinct reading times that an office keeps
+LATENESS = 48 * HOUR
+DAILY_LATENESS = 28 * DAY
+
+SLOTS_PER_HOUR = 30_000  # an office's stations times its distinct reading times
 NOTICES_PER_OFFICE = 2_000

@@ -50,6 +50,7 @@ class Alert(TypedDict):
     official: bool
     assumptions: list[str]
     evidence: list[Evidence]
+    replaced_by: NotRequired[str]  # on a `clear` that is no all-clear: the hazard that has taken over
     version: int
 
 

@@ -1,6 +1,6 @@
 """Records that are not measurements: a cyclone's strength, and an operator's own judgement."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from criteria.vocabulary import Level
 
@@ -16,6 +16,7 @@ class Cyclone:
     pressure: float | None  # hPa at the centre
     max_wind: float | None  # m/s
     issued: int | None = None  # set on a forecast
+    origin: int = field(default=0, compare=False)  # as `Readings.origin`
 
     @property
     def known_at(self) -> int:
@@ -33,6 +34,7 @@ class Judgement:
     expires: int
     by: str = ""
     note: str = ""
+    origin: int = field(default=0, compare=False)
 
     @property
     def known_at(self) -> int:

@@ -47,7 +47,10 @@ class Readings:
 
     @staticmethod
     def join(parts: Sequence["Readings"]) -> "Readings":
-        """The rows of one or more batches, in order."""
+        """The rows of several batches, in order."""
+        if not parts:
+            none = np.zeros(0, np.int64)
+            return Readings(np.zeros(0, np.str_), none, none, {}, none, none)
         if len(parts) == 1:
             return parts[0]
         elements = dict.fromkeys(element for part in parts for element in part.values)

@@ -54,6 +54,11 @@ class OfficeRules:
         areas = tuple(area_from(Entry.of(area, "stored rules")) for area in data["areas"])
         return OfficeRules(data["office"], areas, data["normals"], data["annex"])
 
+    @cached_property
+    def revisions(self) -> tuple[int, ...]:
+        """The times at which an area's rules change."""
+        return tuple(sorted({area.effective for area in self.areas if area.effective is not None}))
+
     def in_effect(self, time: int) -> tuple[Area, ...]:
         """Each area's latest revision that has taken effect."""
         started = [area for area in self.areas if area.effective is None or area.effective <= time]

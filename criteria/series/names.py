@@ -2,6 +2,7 @@
 
 import re
 from difflib import get_close_matches
+from functools import cache
 
 from criteria import limits
 from criteria.errors import InputError, quoted
@@ -18,12 +19,14 @@ _UNITS = (
 )
 
 
+@cache
 def total_of(quantity: str) -> tuple[str, int] | None:
     """`snowfall_12h` as ("snowfall", 12), and None for what is not a total over hours."""
     match = _TOTAL.fullmatch(quantity)
     return (match[1], int(match[2])) if match else None
 
 
+@cache
 def unit_of(quantity: str) -> str:
     if total := total_of(quantity):
         if total[1] * HOUR > limits.LONGEST_WINDOW:
@@ -35,3 +38,24 @@ def unit_of(quantity: str) -> str:
             f"unknown quantity {quoted(quantity)}" + (f"; did you mean `{close[0]}`?" if close else "")
         )
     return _UNITS[quantity]
+
+
+_SUMMED_FROM = {
+    "snowfall": ("snowfall_1h", "snow_depth"),
+    "precipitation": ("precipitation_1h", "precipitation_10m"),
+    "snowmelt": ("snowmelt_1h", "snow_depth"),
+    "rain_and_melt": ("precipitation_1h", "precipitation_10m", "precipitation_24h", "snowmelt_1h"),
+}
+
+
+@cache
+def inputs_of(quantity: str) -> tuple[str, ...]:
+    """The elements from any one of which the quantity can be had."""
+    if total := total_of(quantity):
+        daily = (f"{total[0]}_day",) if total[1] == 24 else ()
+        return (quantity, *_SUMMED_FROM[total[0]], *daily)
+    if quantity in TIMED_ELEMENTS:
+        return (quantity,)
+    daily_element = quantity.removesuffix("_anomaly").removesuffix("_change")
+    daily_element = "humidity_mean" if quantity == "effective_humidity" else daily_element
+    return (daily_element, daily_element.rpartition("_")[0])

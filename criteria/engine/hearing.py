@@ -1,0 +1,93 @@
+"""What every probe says at some steps. A hearing changes nothing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from criteria.engine.cells import CellWitness
+from criteria.engine.finding import TRUE, UNKNOWN, Finding, Truth
+from criteria.engine.grounds import Ground, Grounds
+from criteria.engine.outlook import Outlook
+from criteria.engine.plan import Probe, Stage
+from criteria.engine.situation import OfficeSituation
+from criteria.engine.truth import Trace
+from criteria.grids.office_grids import OfficeGrids
+from criteria.records.readings import Ints
+from criteria.rules import conditions as c
+from criteria.series.timeline import Timeline
+
+
+@dataclass
+class Heard:
+    truth: Truth  # [probe, step]
+    traces: list[Trace] = field(default_factory=list)  # by stack
+    columns: list[Ints] = field(default_factory=list)  # by stack: which column of a forecast decided each row
+    on_grids: dict[int, tuple[Finding, list[Ground]]] = field(default_factory=dict)  # by place
+
+
+@dataclass
+class Hearing:
+    """With an outlook or active grids there is one step, since what is known of the future differs at each."""
+
+    timeline: Timeline
+    outlook: Outlook | None
+    grids: OfficeGrids
+    cells_of: Callable[[int], CellWitness | None]
+    situation: OfficeSituation
+    every_ground: bool = False
+    heard: dict[int, Heard] = field(default_factory=dict)  # by stage
+
+    def hear(self, stage: Stage) -> Truth:
+        heard = Heard(np.full((len(stage.probes), len(self.timeline.times)), UNKNOWN, np.int8))
+        for stack in stage.stacks:
+            trace = stack.test(self.outlook.timeline if self.outlook else self.timeline, self.situation)
+            heard.traces.append(trace)
+            if self.outlook:
+                heard.truth[stack.places, 0], columns = self.outlook.within(
+                    trace.truth, stack.leads, stack.sources
+                )
+                heard.columns.append(columns)
+            else:
+                heard.truth[stack.places] = trace.truth
+        for area_index, places in stage.on_grids.items() if self.grids.active else ():
+            for place in places:
+                heard.on_grids[place] = finding, _ = self._hear_on_grids(stage.probes[place], area_index)
+                heard.truth[place] = finding.truth
+        self.heard[stage.number] = heard
+        return heard.truth
+
+    def _hear_on_grids(self, probe: Probe, area_index: int) -> tuple[Finding, list[Ground]]:
+        if isinstance(probe.condition, c.AnnexCells):
+            return self.grids.reach(
+                probe.watch.area, probe.condition, int(self.timeline.times[0]), probe.rule.lead
+            ), []
+        cells = self.cells_of(area_index)
+        return cells.hear(probe, self.situation, self.every_ground) if cells else (Finding(UNKNOWN), [])
+
+    def finding(self, stage: Stage, place: int, step: int) -> tuple[Finding, list[Ground]]:
+        probe, heard = stage.probes[place], self.heard[stage.number]
+        if probe.station is None:
+            finding, found = heard.on_grids.get(place, (Finding(UNKNOWN), []))
+            return replace(finding, assumptions=(*probe.assumptions, *finding.assumptions)), found
+
+        number, row = stage.stacked_at[place]
+        stack, trace, truth = stage.stacks[number], heard.traces[number], int(heard.truth[place, step])
+        column = int(heard.columns[number][row]) if self.outlook else step
+        grounds = Grounds(self.situation, probe.watch.area, row, int(stack.sources[row]), self.every_ground)
+        found = [
+            replace(ground, evidence={"station": probe.station, **ground.evidence})
+            if isinstance(ground.node, c.Compare)
+            else ground
+            for ground in grounds.of(probe.condition, trace, column)
+        ]
+        seen = not self.outlook or stack.test(self.timeline, self.situation).truth[row, 0] == truth
+        finding = Finding(
+            truth,
+            int(trace.timeline.times[column]) if truth == TRUE else None,
+            "observed" if seen else "forecast",
+            [probe.zone] if probe.zone else [],
+            [ground.evidence for ground in found],
+            grounds.assumptions,
+        )
+        return finding, found

@@ -1,0 +1,113 @@
+"""From what the probes say to the level of each hazard."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Truth
+from criteria.engine.hearing import Hearing
+from criteria.engine.latches import EXPIRED, IN_FORCE, OFF, LastWord, Latch, runs_of
+from criteria.engine.plan import LEVELS, Plan, Stage
+from criteria.vocabulary import RAISED_LEVELS, Level
+
+_RANKS = np.array([level.rank for level in RAISED_LEVELS], np.int8)
+
+# A level's probes vote by setting bits. It is true if any says so. It is false if one says so and none that
+# last said true has gone silent.
+_SILENT = 1 << 3
+_VERDICT_OF_VOTES = np.array(
+    [
+        TRUE if votes & 1 << TRUE else FALSE if votes & 1 << FALSE and votes < _SILENT else UNKNOWN
+        for votes in range(16)
+    ],
+    np.int8,
+)
+
+
+@dataclass
+class Levels:
+    latches: dict[str, Latch] = field(default_factory=dict)  # those not off, by area/hazard/level
+    last_words: dict[str, LastWord] = field(default_factory=dict)  # by probe
+
+    def judge(self, plan: Plan, hearing: Hearing) -> Truth:
+        """Move the latches through the hearing's steps. Returns the rank shown for each [watch, step]."""
+        times: list[int] = hearing.timeline.times.tolist()
+        situation = hearing.situation
+        verdicts = np.full((len(plan.watches), LEVELS, len(times)), UNKNOWN, np.int8)
+        states = np.full(verdicts.shape, OFF, np.int8)
+        for stage in plan.stages:
+            if stage.probes:
+                verdicts.reshape(-1, len(times))[stage.rungs] = self._vote(stage, hearing.hear(stage), times)
+            _imply_lower_levels(plan, verdicts)
+            self._follow(plan, stage, verdicts.reshape(-1, len(times)), states.reshape(-1, len(times)), times)
+            situation.ranks[:] = ((states == IN_FORCE) * _RANKS[:, None]).max(axis=1)
+            situation.ranks[(situation.ranks == 0) & (states == EXPIRED).any(axis=1)] = Level.UNKNOWN.rank
+            situation.decided[:] = verdicts[np.arange(len(verdicts)), plan.probed.argmax(axis=1)] != UNKNOWN
+            _apply_judgements(plan, hearing)
+        shown = situation.ranks.copy()
+        own, other = shown[plan.yielding], shown[plan.yielded_to]
+        shown[plan.yielding] = np.where((other > 0) & (other >= own), 0, own)
+        return shown
+
+    def _vote(self, stage: Stage, truth: Truth, times: list[int]) -> Truth:
+        votes = np.left_shift(1, truth, dtype=np.int8)
+        said_true = np.flatnonzero(truth.max(axis=1) == TRUE).tolist()
+        places = sorted(
+            {*said_true, *(stage.place_of[key] for key in self.last_words if key in stage.place_of)}
+        )
+        for place, runs in zip(places, runs_of(truth[places]), strict=True):
+            key = stage.probes[place].key
+            word = self.last_words.pop(key, None) or LastWord()
+            for silence in word.follow(runs, times):
+                votes[place, silence] = _SILENT
+            if word.stands:
+                self.last_words[key] = word
+        return _VERDICT_OF_VOTES.take(np.bitwise_or.reduceat(votes, stage.starts, axis=0))
+
+    def _follow(self, plan: Plan, stage: Stage, verdicts: Truth, states: Truth, times: list[int]) -> None:
+        wanted = {
+            *np.flatnonzero(verdicts.max(axis=1) == TRUE).tolist(),
+            *map(plan.rung_of.__getitem__, self.latches),
+        }
+        rungs = sorted(rung for rung in wanted if plan.watches[rung // LEVELS].stage == stage.number)
+        for rung, runs in zip(rungs, runs_of(verdicts[rungs]), strict=True):
+            key = plan.rung_keys[rung]
+            latch = self.latches.pop(key, None) or Latch()
+            start, state = 0, latch.state
+            for step, new_state in latch.follow(runs, times, plan.watches[rung // LEVELS].hold):
+                states[rung, start:step] = state
+                start, state = step, new_state
+            states[rung, start:] = state
+            if state != OFF:
+                self.latches[key] = latch
+
+    def fit(self, plan: Plan) -> None:
+        """Forget what new rules have no place for. A hazard that can no longer be judged at all expires in time."""
+
+        def has_place(key: str) -> bool:
+            rung = plan.rung_of.get(key)
+            return rung is not None and (plan.probed.flat[rung] or not plan.probed[rung // LEVELS].any())
+
+        self.latches = {key: latch for key, latch in self.latches.items() if has_place(key)}
+        probes = {key for stage in plan.stages for key in stage.place_of}
+        self.last_words = {key: word for key, word in self.last_words.items() if key in probes}
+
+
+def _imply_lower_levels(plan: Plan, verdicts: Truth) -> None:
+    """While a warning is met so is its advisory, so that a warning never ends in a clear on unknown."""
+    reached = verdicts[:, -1] == TRUE
+    for level in reversed(range(LEVELS - 1)):
+        verdicts[:, level][reached & plan.probed[:, level, None]] = TRUE
+        reached |= verdicts[:, level] == TRUE
+
+
+def _apply_judgements(plan: Plan, hearing: Hearing) -> None:
+    """An operator can raise a level, and vouch for one that nothing else can judge, but never lower one."""
+    situation, times = hearing.situation, hearing.timeline.times
+    for key, judgement in situation.notices.judgements.items():
+        if watch := plan.watch_of.get(key):
+            stands, ranks = times < judgement.expires, situation.ranks[watch.index]
+            if judgement.level is not Level.NONE:
+                ranks[stands] = np.maximum(ranks[stands], judgement.level.rank)
+            if not plan.probed[watch.index].any():
+                situation.decided[watch.index] |= stands
