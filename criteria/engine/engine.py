@@ -109,8 +109,7 @@ def split_by_office(readings: Readings, ruleset: RuleSet) -> Iterable[tuple[str,
 def _merged(outcomes: Iterable[Outcome]) -> Outcome:
     merged = Outcome()
     for outcome in outcomes:
-        merged.alerts += outcome.alerts
-        merged.rejections += outcome.rejections
+        merged.add(outcome)
     merged.alerts.sort(key=lambda alert: alert["time"])
     merged.rejections = list(dict.fromkeys(merged.rejections))  # a station may serve two offices
     return merged

@@ -81,7 +81,7 @@ class LastWord:
 def runs_of(truth: Truth) -> list[list[Run]]:
     """Each row as runs of equal truth."""
     rows, steps = truth.shape
-    if steps == 1:
+    if steps == 1 or not rows:
         return [[(value, 0, 1)] for value in truth[:, 0].tolist()]
     starts = np.ones(truth.shape, bool)
     np.not_equal(truth[:, 1:], truth[:, :-1], out=starts[:, 1:])

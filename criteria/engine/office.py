@@ -39,6 +39,12 @@ _MOST_VERDICTS = 4_000_000  # probes times steps in one hearing, which bounds it
 class Outcome:
     alerts: list[Alert] = field(default_factory=list)
     rejections: list[Rejection] = field(default_factory=list)
+    decided: set[str] = field(default_factory=set)  # each area/hazard that had the data at some step
+
+    def add(self, other: "Outcome") -> None:
+        self.alerts += other.alerts
+        self.rejections += other.rejections
+        self.decided |= other.decided
 
 
 class Office:
@@ -123,8 +129,8 @@ class Office:
 
     def coverage(self) -> float:
         """Of the hazards that are set up to be judged, the share that had the data at the last step."""
-        judged = [watch.key for watch in self._plan.watches if self._plan.probed[watch.index].any()]
-        return len(self._state.decided.intersection(judged)) / len(judged) if judged else 0.0
+        judged = self._plan.keys(self._plan.probed.any(axis=1))
+        return len(self._state.decided & judged) / len(judged) if judged else 0.0
 
     def explain(self, area: str, hazard: str) -> list[Explanation]:
         watch = self._plan.watch_of.get(f"{area}/{hazard}")
@@ -157,7 +163,7 @@ class Office:
         self, start: int, run: Arrivals, others: Sequence[Tile | Notice], outcome: Outcome
     ) -> None:
         state = self._state
-        outcome.alerts += self.advance(start - 1).alerts
+        outcome.add(self.advance(start - 1))
         self._take_effect(start, outcome)
 
         changed, rejections = state.store.put(run.readings)
@@ -215,9 +221,8 @@ class Office:
                 series, times[first:end], None if pending is None else pending[:, first:end]
             )
             outcome.alerts += announce(state.chains, plan, hearing, state.levels.judge(plan, hearing))
-            state.decided = {
-                plan.watches[index].key for index in np.flatnonzero(hearing.situation.decided[:, -1])
-            }
+            state.decided = plan.keys(hearing.situation.decided[:, -1])
+            outcome.decided |= plan.keys(hearing.situation.decided.any(axis=1))
             state.clock, first = int(times[end - 1]), end
         self._next_moment, self._present = NEVER, None
         state.store.forget_before(self.clock - self._plan.history)

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from criteria import limits
 from criteria.engine.truth import Rows, Test, compile_test, reach_back, shape_of
 from criteria.grids.annex import Annex
-from criteria.records.readings import Ints
+from criteria.records.readings import Ints, Mask
 from criteria.rules import conditions as c
 from criteria.rules.area import Area
 from criteria.rules.resolve import Rule, stages
@@ -149,6 +150,9 @@ class Plan:
         )
         self.size = sum(len(stage.probes) for stage in self.stages)
         self.holds = {watch.hold for watch in self.watches}
+
+    def keys(self, watches: Mask) -> set[str]:
+        return set(compress(self.watch_of, watches.tolist()))
 
 
 def _probes(watch: Watch, zones: Sequence[Zone]) -> list[Probe]:
