@@ -1,0 +1,178 @@
+"""The cells that an office needs of each element, and where they lie in a tile."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from criteria.grids.annex import BASIN, CURVES, SURFACE, Annex
+from criteria.records.places import RIVER_LIMIT, Frame, Places, Points, centres
+from criteria.records.readings import Ints, Mask
+from criteria.records.tiles import INDEX_ELEMENTS, MISSING, Tile
+from criteria.rules.area import Area
+from criteria.rules.conditions import Assume, Compare, walk
+from criteria.vocabulary import Level, Zone
+
+# A cluster of N cells is decided within N - 1 cells of any one of them. The sheets ask for 30, 20 and 10.
+MARGINS = {SURFACE: 30, BASIN: 30, CURVES[Level.EMERGENCY]: 15}
+_REMEMBERED_PLACES = 256
+
+
+class Overlap(NamedTuple):
+    sites: Ints  # positions among our sites
+    spots: Ints  # where each of them is in one flattened step of the tile
+
+
+def positions_in(sorted_items: Ints, items: Ints) -> Overlap:
+    """Those of `items` that are among `sorted_items`, and where."""
+    spots = np.searchsorted(sorted_items, items)
+    found = np.flatnonzero(spots < len(sorted_items))
+    found = found[sorted_items[spots[found]] == items[found]]
+    return Overlap(found, spots[found])
+
+
+def distinct(parts: Iterable[Ints]) -> Ints:
+    """The distinct numbers of all the parts, in rising order."""
+    numbers = np.sort(np.concatenate([np.empty(0, np.int64), *parts]))
+    return numbers[np.diff(numbers, prepend=-1) != 0]
+
+
+class Sites:
+    """Cells, or rivers in cells, in rising order."""
+
+    def __init__(self, ids: Ints) -> None:
+        self.ids = ids
+        self.cells = ids // RIVER_LIMIT
+        self._latitudes, self._longitudes = centres(self.cells)
+        self._overlaps: dict[Places, Overlap] = {}
+        self._cuts: dict[Frame, tuple[slice, slice, Mask]] = {}
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def overlap(self, places: Places) -> Overlap:
+        if places not in self._overlaps:
+            if len(self._overlaps) >= _REMEMBERED_PLACES:
+                self._overlaps.clear()
+                self._cuts.clear()
+            self._overlaps[places] = self._find(places)
+        return self._overlaps[places]
+
+    def touches(self, places: Places) -> bool:
+        return self._near(places) and len(self.overlap(places).sites) > 0
+
+    def cut(self, tile: Tile) -> Tile:
+        """A copy of just our part of a tile that touches us."""
+        places = tile.places
+        if isinstance(places, Points):
+            spots = self.overlap(places).spots
+            return replace(
+                tile, places=Points.of(places.sites[spots]), values=tile.values[:, spots], origin=0
+            )
+        if places not in self._cuts:
+            rows, columns = np.divmod(self.overlap(places).spots, places.columns)
+            ours = np.zeros(places.shape, np.bool_)
+            ours[rows, columns] = True
+            down, across = slice(rows.min(), rows.max() + 1), slice(columns.min(), columns.max() + 1)
+            self._cuts[places] = down, across, ours[down, across].copy()
+        down, across, ours = self._cuts[places]
+        values = np.where(ours, tile.values[:, down, across], np.int16(MISSING))
+        return replace(tile, places=places.part(down, across), values=values, origin=0)
+
+    @cached_property
+    def _box(self) -> tuple[float, float, float, float]:
+        latitudes, longitudes = self._latitudes, self._longitudes
+        return (
+            float(latitudes.min()),
+            float(latitudes.max()),
+            float(longitudes.min()),
+            float(longitudes.max()),
+        )
+
+    def _near(self, places: Places) -> bool:
+        if not len(self) or isinstance(places, Points):
+            return len(self) > 0
+        south, north, west, east = self._box
+        return (
+            south <= places.north + places.latitude_step
+            and north >= places.north - places.rows * places.latitude_step
+            and east >= places.west - places.longitude_step
+            and west <= places.west + places.columns * places.longitude_step
+        )
+
+    def _find(self, places: Places) -> Overlap:
+        if isinstance(places, Points):
+            return positions_in(places.sites, self.ids)
+        rows, columns = places.pixels(self._latitudes, self._longitudes)
+        inside = np.flatnonzero(
+            (rows >= 0) & (rows < places.rows) & (columns >= 0) & (columns < places.columns)
+        )
+        return Overlap(inside, rows[inside] * places.columns + columns[inside])
+
+
+class Footprint:
+    """What the areas of one office need: their annex cells with a margin, and their cells by zone."""
+
+    def __init__(self, areas: Sequence[Area], annex: Annex) -> None:
+        codes = sorted({area.code for area in areas})
+        tables = {
+            name: table for name, table in annex.tables.items() if name in MARGINS or name in CURVES.values()
+        }
+        self.own_rows = {name: table.rows_of(codes) for name, table in tables.items()}
+        self.margin_rows = {name: _margin_rows(annex, name, codes) for name in tables}
+
+        def sites_of(*names: str) -> Ints:
+            rows = (self.own_rows, self.margin_rows)
+            return distinct(tables[name].site[of[name]] for name in names if name in tables for of in rows)
+
+        self.rivers = Sites(sites_of(BASIN))
+        self.index_cells = Sites(distinct([sites_of(*tables) // RIVER_LIMIT * RIVER_LIMIT]))
+        self.has_curves = any(len(self.own_rows.get(name, ())) for name in CURVES.values())
+
+        self.zones = {area.code: _zones(area, annex) for area in areas if _judges_weather(area)}
+        cells = distinct(cells for zones in self.zones.values() for cells in zones.values())
+        self.weather_cells = Sites(cells * RIVER_LIMIT)
+        self.rain_cells = self.index_cells
+        if len(cells):
+            self.rain_cells = Sites(distinct([self.index_cells.ids, self.weather_cells.ids]))
+
+    def sites(self, element: str) -> Sites:
+        if element in INDEX_ELEMENTS:
+            return self.rivers if element == "basin_index" else self.index_cells
+        return self.rain_cells if element == "precipitation" else self.weather_cells
+
+
+def _judges_weather(area: Area) -> bool:
+    nodes = (node for row in area.all_criteria if row.when for node in walk(row.when))
+    return any(isinstance(node, Compare | Assume) for node in nodes)
+
+
+def _zones(area: Area, annex: Annex) -> dict[Zone, Ints]:
+    """The area's own cells by zone. Where it lists none on land, the annex's cells are its lowland."""
+    zones = {zone: np.unique(np.array(cells, np.int64)) for zone, cells in area.cells.items() if cells}
+    if zones.keys() <= {Zone.SEA} and len(cells := annex.cells(area.code)):
+        zones[Zone.LOWLAND] = cells
+    return {zone: zones[zone] for zone in Zone if zone in zones}
+
+
+def _margin_rows(annex: Annex, name: str, codes: Sequence[str]) -> Ints:
+    """The rows of other areas that could share a cluster with ours."""
+    table = annex.tables[name]
+    spans = [table.spans[code] for code in codes if code in table.spans]
+    if name not in MARGINS or not spans:
+        return np.empty(0, np.int64)
+    margin, (rows, columns) = MARGINS[name], table.positions
+    boxes = np.array([(rows[s].min(), columns[s].min(), rows[s].max(), columns[s].max()) for s in spans])
+    boxes += (-margin, -margin, margin + 1, margin + 1)
+    (top, left), (bottom, right) = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+    near = np.zeros((bottom - top, right - left), np.bool_)
+    for north, west, south, east in (boxes - (top, left, top, left)).tolist():
+        near[north:south, west:east] = True
+
+    others = (rows >= top) & (rows < bottom) & (columns >= left) & (columns < right)
+    for span in spans:
+        others[span] = False
+    candidates = np.flatnonzero(others)
+    return candidates[near[rows[candidates] - top, columns[candidates] - left]]

@@ -1,0 +1,236 @@
+"""An office's grids: the tiles that it holds, and what they say of its areas.
+
+Work is done for the whole office at the first question, and kept until a tile or the clock changes it.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from criteria import limits
+from criteria.engine.finding import FALSE, UNKNOWN, Finding
+from criteria.errors import InputError
+from criteria.grids.annex import CURVES, Annex, tables_for
+from criteria.grids.footprint import Footprint
+from criteria.grids.gauges import GaugeRain
+from criteria.grids.layers import Layer, in_view, layers_of
+from criteria.grids.saving import GridState, dump_state, load_state
+from criteria.grids.series import CellSeries, Sheet, series_of, sheet_of
+from criteria.grids.soil import LATE_GRID, gauge_witnesses, grid_inflow, grid_witness, rain_gauges
+from criteria.grids.store import STANDS, TileStore
+from criteria.grids.tanks import SPIN_UP, Tanks, settled
+from criteria.grids.testimony import Testimony
+from criteria.grids.thresholds import Thresholds
+from criteria.grids.verdicts import Memory, Verdict
+from criteria.grids.witnesses import Witness, covered
+from criteria.records.readings import Mask, Readings
+from criteria.records.tiles import GRID_ELEMENTS, INDEX_ELEMENTS, WEATHER_ELEMENTS, Tile
+from criteria.rules.area import Area
+from criteria.rules.conditions import AnnexCells
+from criteria.times import DAY, HOUR, NEVER, format_time, to_datetime
+
+# How long each element is kept. Effective humidity and runs of cold days look back a week.
+HISTORY = {
+    **dict.fromkeys(GRID_ELEMENTS, DAY + HOUR),
+    **dict.fromkeys(INDEX_ELEMENTS, STANDS),
+    **dict.fromkeys(("precipitation", "snowfall", "snow_depth"), limits.LONGEST_WINDOW + HOUR),
+    **dict.fromkeys(("temperature", "humidity"), 8 * DAY),
+    "lightning_activity": 3 * HOUR,
+}
+_USUAL_LEAD = 6 * HOUR
+_TANK_INPUTS = ("precipitation", "soil_index", "soil_tank_1", "soil_tank_2")
+_CACHED_SERIES_VALUES = 500_000
+
+
+class OfficeGrids:
+    def __init__(self, areas: Iterable[Area], annex: Annex | None) -> None:
+        self._store = TileStore()
+        self._gauges = GaugeRain()
+        self._tanks: Tanks | None = None
+        self._memory: Memory = {}
+        self._tank_cells = np.empty(0, np.int64)
+        self.adopt(areas, annex)
+
+    def adopt(self, areas: Iterable[Area], annex: Annex | None) -> None:
+        """New rules or tables. A cell that is new to the office has no data until the next tile."""
+        self._areas, self._annex = tuple(areas), annex or Annex()
+        self._footprint = footprint = Footprint(self._areas, self._annex)
+        self._zones = {
+            area.code: {cell: zone for zone, cells in area.cells.items() for cell in cells}
+            for area in self._areas
+        }
+        self._thresholds: dict[AnnexCells, Thresholds | None] = {}
+
+        self._has_curve = np.zeros(len(footprint.index_cells), np.bool_)
+        with_curves: set[str] = set()
+        for name in self._annex.tables.keys() & CURVES.values():
+            table = self._annex.tables[name]
+            rows = np.concatenate([footprint.own_rows[name], footprint.margin_rows[name]])
+            self._has_curve[np.searchsorted(footprint.index_cells.ids, table.site[rows])] = True
+            with_curves.update(area.code for area in self._areas if area.code in table.spans)
+        self._gauges.follow(
+            [each for area in self._areas if area.code in with_curves for each in rain_gauges(area)]
+        )
+        if self._tanks:
+            self._tanks = self._tanks.moved(self._tank_cells, footprint.index_cells.ids)
+        self._tank_cells = footprint.index_cells.ids
+
+        self._layers: dict[str, list[Layer]] = {}
+        self._sheets: dict[str, Sheet] = {}
+        self._series: dict[str, CellSeries | None] = {}
+        self._settled = False
+        self._rethink(NEVER)
+
+    @property
+    def active(self) -> bool:
+        """It holds tiles, or feeds tanks from gauges, so each step must be judged in turn."""
+        return bool(self._store or self._gauges.stations or any(self._memory.values()))
+
+    def add(self, tile: Tile, now: int) -> bool:
+        """Whether the tile changed anything."""
+        if tile.times[-1] < now - max(HISTORY[tile.element], limits.LONGEST_WINDOW):
+            ends, clock = format_time(tile.times[-1]), format_time(now)
+            raise InputError(f"the {tile.element} tile for {ends} is too late for any window at {clock}")
+        sites = self._footprint.sites(tile.element)
+        if not sites.touches(tile.places) or not self._store.add(sites.cut(tile)):
+            return False
+        self._changed(self._store.drain_changes())
+        return True
+
+    def observe(self, readings: Readings) -> None:
+        if self._gauges.stations and self._gauges.observe(readings):
+            self._rethink(NEVER)
+
+    def forget_before(self, now: int) -> None:
+        """Drop what no window can need at `now` or later."""
+        if self._gauges.settle(now):
+            self._rethink(NEVER)
+        before = {element: now - keep for element, keep in HISTORY.items()}
+        if not len(self._footprint.weather_cells):
+            before["precipitation"] = now - 2 * STANDS
+        if self._footprint.has_curves:
+            self._settle_tanks()
+            unpoured = max(self._tanks.time + 1 if self._tanks else NEVER, now - SPIN_UP)
+            before |= {element: min(before[element], unpoured) for element in _TANK_INPUTS}
+        self._store.forget(before)
+        self._changed(self._store.drain_changes())
+        if self._tanks and self._tanks.time < now - SPIN_UP:
+            self._tanks = None
+        for key, by_witness in list(self._memory.items()):
+            if all(said.until.max() <= now for said in by_witness.values()):
+                del self._memory[key]
+
+    def reach(self, area: Area, node: AnnexCells, now: int, lead: int) -> Finding:
+        """Whether the area's cells reach their annex values now, or are forecast to within the lead."""
+        if now != self._now:
+            self._rethink(now)
+        if (key := (node, lead)) not in self._verdicts:
+            self._verdicts[key] = self._judge(node, lead)
+        rows, verdict, has_data = self._verdicts[key]
+        if rows and verdict and area.code in rows.number_of:
+            return verdict.finding(rows.number_of[area.code], self._annex.river_names, self._zones[area.code])
+        # No cell of the area has this threshold. Even so, "no data" must not look like "all is well".
+        return Finding(FALSE if has_data and not self._annex.lacks(area, node) else UNKNOWN)
+
+    def series(self, area: Area) -> CellSeries | None:
+        """The weather grids on the area's cells, or None if they hold nothing for it."""
+        if area.code in self._series:
+            return self._series[area.code]
+        zones, cells = self._footprint.zones.get(area.code), self._footprint.weather_cells
+        if not zones:
+            return None
+        for element in WEATHER_ELEMENTS:
+            if element not in self._sheets and (tiles := self._store.of(element)):
+                self._sheets[element] = sheet_of(tiles, cells)
+        series = series_of(zones, dict(sorted(self._sheets.items())), cells)
+        # Days of 1 km rain for every area of a large office are quicker to make again than to hold.
+        kept = (each for each in (*self._series.values(), series) if each)
+        if (
+            not self._series
+            or sum(v.size for each in kept for v in each.values.values()) <= _CACHED_SERIES_VALUES
+        ):
+            self._series[area.code] = series
+        return series
+
+    def dump(self) -> bytes:
+        gauges = self._gauges
+        state = GridState(
+            list(self._store), self._memory, self._tank_cells, self._tanks, gauges.to_data(), gauges.tanks
+        )
+        return dump_state(state)
+
+    def restore(self, data: bytes) -> None:
+        state = load_state(data)
+        self._store, self._memory = TileStore(state.tiles), state.memory
+        self._tank_cells, self._tanks = state.cells, state.cell_tanks
+        self._gauges.restore(state.gauges, state.gauge_tanks)
+        self.adopt(self._areas, self._annex)
+
+    def _changed(self, elements: set[str]) -> None:
+        for element in elements:
+            self._layers.pop(element, None)
+            self._sheets.pop(element, None)
+        if elements & WEATHER_ELEMENTS.keys():
+            self._series.clear()
+        if elements & {*INDEX_ELEMENTS, "precipitation"}:
+            self._settled = False
+            self._rethink(NEVER)
+
+    def _rethink(self, now: int) -> None:
+        self._now = now
+        self._witnesses: dict[tuple[str, int], tuple[list[Witness], Mask | None]] = {}
+        self._testimonies: dict[tuple[AnnexCells, int], list[Testimony]] = {}
+        self._verdicts: dict[tuple[AnnexCells, int], tuple[Thresholds | None, Verdict | None, bool]] = {}
+
+    def _layers_of(self, element: str) -> list[Layer]:
+        if element not in self._layers:
+            sites = self._footprint.rivers if element == "basin_index" else self._footprint.index_cells
+            self._layers[element] = layers_of(self._store.of(element), sites)
+        return self._layers[element]
+
+    def _settle_tanks(self) -> None:
+        if not self._settled:
+            self._settled = True
+            tanks = settled(self._tanks, grid_inflow(self._layers_of, len(self._has_curve)), LATE_GRID)
+            if tanks is not self._tanks:
+                self._tanks = tanks
+                self._rethink(NEVER)
+
+    def _judge(self, node: AnnexCells, lead: int) -> tuple[Thresholds | None, Verdict | None, bool]:
+        if node not in self._thresholds:
+            has_tables = self._annex.tables.keys() >= set(tables_for(node))
+            self._thresholds[node] = (
+                Thresholds(node, self._areas, self._annex, self._footprint) if has_tables else None
+            )
+        if (rows := self._thresholds[node]) is None:
+            return None, None, False
+        now, horizon = self._now, max(lead, _USUAL_LEAD)
+        if (node.index, horizon) not in self._witnesses:
+            self._witnesses[node.index, horizon] = self._call_witnesses(node.index, horizon)
+        witnesses, gridded = self._witnesses[node.index, horizon]
+        if not rows.own or not witnesses:
+            return rows, None, False if rows.own else bool(witnesses)
+        if (node, horizon) not in self._testimonies:
+            factors, cells = rows.factors(to_datetime(now).date()), self._footprint.index_cells.cells
+            self._testimonies[node, horizon] = [Testimony(rows, each, factors, cells) for each in witnesses]
+        said_true = self._memory.setdefault(_memory_key(node, lead), {})
+        return rows, Verdict(rows, self._testimonies[node, horizon], said_true, now, lead, gridded), True
+
+    def _call_witnesses(self, index: str, horizon: int) -> tuple[list[Witness], Mask | None]:
+        """Those with something to say, and the cells at which a grid overrules any gauge."""
+        now, size, layers = self._now, len(self._has_curve), self._layers_of
+        if index != "soil":
+            moments = in_view(layers("surface_index" if index == "surface" else "basin_index"), now, horizon)
+            grid = Witness("grid", now, moments, layers("surface_index"), layers("precipitation"), size)
+            return [grid] if moments else [], None
+        grid = grid_witness(layers, self._tanks, self._has_curve, now, horizon)
+        witnesses, gridded = [grid], None
+        if self._gauges.stations:
+            exact = (each if each.at_least is None else each.without(each.at_least) for each in grid.moments)
+            gridded = covered([each for each in exact if not each.forecast], size)
+            witnesses += gauge_witnesses(self._gauges, self._areas, gridded, now, horizon)
+        return [each for each in witnesses if each.moments], gridded
+
+
+def _memory_key(node: AnnexCells, lead: int) -> str:
+    return f"{node.index} {node.level} {node.listed} {float(node.cluster):g} {node.rain is not None} {lead}"

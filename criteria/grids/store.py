@@ -1,0 +1,130 @@
+"""The tiles that an office holds, each cut to its cells and emptied of what newer ones replace."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from criteria.records.tiles import MISSING, Tile
+from criteria.times import HOUR
+
+STANDS = HOUR  # a value speaks for the present until, not including, an hour after its time
+LONGEST_STEP = 6 * HOUR  # steps further apart than this leave a gap
+
+# Past either limit, the oldest tiles of the largest element go first.
+VALUES_PER_OFFICE = 6_000_000
+TILES_PER_OFFICE = 4_000
+
+
+def rank(known_at: int, forecast: bool) -> tuple[bool, int]:
+    """A newer run replaces an older, and an analysis both."""
+    return not forecast, known_at
+
+
+def step_starts(times: Sequence[int], issued: int | None, period: int) -> list[int]:
+    """Each step speaks for the time after its start. It replaces the lesser forecasts of that time."""
+    spacing = period or (min(times[1] - times[0], LONGEST_STEP) if len(times) > 1 else STANDS)
+    first = times[0] - spacing if issued is None else max(times[0] - spacing, min(issued, times[0] - 1))
+    return [first, *(max(last, time - LONGEST_STEP) for last, time in zip(times, times[1:], strict=False))]
+
+
+class TileStore:
+    def __init__(self, tiles: Sequence[Tile] = ()) -> None:
+        self._tiles: dict[str, list[Tile]] = {}
+        self._changed: set[str] = set()
+        for tile in tiles:
+            self._tiles.setdefault(tile.element, []).append(tile)
+
+    def __iter__(self) -> Iterator[Tile]:
+        return (tile for element in sorted(self._tiles) for tile in self._tiles[element])
+
+    def __bool__(self) -> bool:
+        return bool(self._tiles)
+
+    def of(self, element: str) -> Sequence[Tile]:
+        """In order of arrival, so that a correction follows what it corrects."""
+        return self._tiles.get(element, ())
+
+    def add(self, tile: Tile) -> bool:
+        """Whether the tile told us anything new."""
+        held = self.of(tile.element)
+        rivals = [other for other in held if _same_ground(other, tile)]
+        new: Tile | None = tile if tile.values.max() > MISSING else None
+        for other in rivals:
+            if new and _rank(other) > _rank(new):
+                new = _without(new, other)
+        if new is None or any(_repeats(new, other) for other in rivals):
+            return False
+        remains = {other: _without(other, new) for other in rivals if _rank(other) <= _rank(new)}
+        self._tiles[tile.element] = [*filter(None, (remains.get(other, other) for other in held)), new]
+        self._changed.add(tile.element)
+        self._keep_to_limits()
+        return True
+
+    def forget(self, before: Mapping[str, int]) -> None:
+        """Drop each element's tiles that end before its time."""
+        for element, held in list(self._tiles.items()):
+            kept = [tile for tile in held if tile.times[-1] >= before[element]]
+            if len(kept) < len(held):
+                self._changed.add(element)
+                self._tiles[element] = kept
+            if not kept:
+                del self._tiles[element]
+
+    def drain_changes(self) -> set[str]:
+        """The elements that have gained or lost a tile since the last call."""
+        changed, self._changed = self._changed, set()
+        return changed
+
+    def _keep_to_limits(self) -> None:
+        cost = VALUES_PER_OFFICE // TILES_PER_OFFICE  # of even the smallest tile
+        sizes = {
+            name: sum(max(t.values.size, cost) for t in held) for name, held in sorted(self._tiles.items())
+        }
+        while sum(sizes.values()) > VALUES_PER_OFFICE:
+            largest = max(sizes, key=sizes.__getitem__)
+            oldest = min(self._tiles[largest], key=lambda tile: tile.known_at)
+            self._tiles[largest].remove(oldest)
+            self._changed.add(largest)
+            sizes[largest] -= max(oldest.values.size, cost)
+
+
+def _rank(tile: Tile) -> tuple[bool, int]:
+    return rank(tile.known_at, tile.issued is not None)
+
+
+def _same_ground(one: Tile, other: Tile) -> bool:
+    return (one.places, one.period, one.accumulation) == (other.places, other.period, other.accumulation)
+
+
+def _repeats(tile: Tile, held: Tile) -> bool:
+    same_steps = (tile.times, tile.issued, tile.start) == (held.times, held.issued, held.start)
+    return same_steps and np.array_equal(tile.values, held.values)
+
+
+def _without(old: Tile, new: Tile) -> Tile | None:
+    """What is left of `old`. A value stays wherever the one that would replace it is missing."""
+    steps = [_replacing_step(old, time, new) for time in old.times]
+    if all(step is None for step in steps):
+        return old
+    values = old.values.copy()
+    for row, step in zip(values, steps, strict=True):
+        if step is not None:
+            row[new.values[step] != MISSING] = MISSING
+    kept = [number for number, row in enumerate(values) if row.max() > MISSING]
+    return replace(old, times=tuple(old.times[n] for n in kept), values=values[kept]) if kept else None
+
+
+def _replacing_step(old: Tile, time: int, new: Tile) -> int | None:
+    if old.issued is None:
+        # Of analyses, the last of each clock hour is history enough.
+        return 0 if -time // HOUR == -new.times[0] // HOUR else None
+    if _rank(old) == _rank(new):
+        return new.times.index(time) if time in new.times and old.start == new.start else None
+    # A running total is still needed for the step after it, unless that is replaced too.
+    last_needed = time if old.start is None else time + LONGEST_STEP
+    step = bisect_left(new.times, time)
+    if last_needed > new.times[-1] or time - old.period < new.times[0] - max(new.period, LONGEST_STEP):
+        return None
+    return step if step_starts(new.times, new.issued, new.period)[step] < time else None
