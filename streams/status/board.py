@@ -11,21 +11,24 @@ from dataclasses import dataclass
 import orjson
 
 from criteria.records.alerts import LevelRecord
-from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Level, Status
+from criteria.vocabulary import HAZARDS, RAISED_LEVELS, YIELDS_TO, Level, Status
 
 # static/states.js reads these characters.
 _RAISED = {level.value: str(level.rank) for level in RAISED_LEVELS}
 _RAISED_WITHOUT_DATA = dict(zip(_RAISED, "bcde", strict=True))
 _NOT_RAISED = {Status.NOT_CONFIGURED.value: "x", Status.NOT_APPLICABLE.value: "-"}
-_CLEAR, _CLEAR_IN_PART, _NO_DATA, _NO_RECORD = "0", "p", "?", " "
+_CLEAR, _CLEAR_IN_PART, _NO_DATA, _YIELDED, _NO_RECORD = "0", "p", "?", ">", " "
 
 # However many people watch, building boards takes about this share of the process's time at most.
 _TIME_SHARE = 0.05
+_LONGEST_KEPT = 3  # seconds
+
+Records = dict[tuple[str, str], LevelRecord]  # by area and hazard
 
 
 @dataclass(frozen=True)
 class Board:
-    records: dict[tuple[str, str], LevelRecord]  # by area and hazard
+    records: Records
     table: bytes
     digest: str
 
@@ -46,28 +49,32 @@ class BoardCache:
         started = time.monotonic()
         if started >= self._good_until:
             self._board = Board.of(self._levels())
-            self._good_until = started + min((time.monotonic() - started) / _TIME_SHARE, 3)
+            self._good_until = started + min((time.monotonic() - started) / _TIME_SHARE, _LONGEST_KEPT)
         return self._board
 
 
-def cell_of(record: LevelRecord) -> str:
+def cell_of(records: Records, area: str, hazard: str) -> str:
     """Anything that is not known to be all clear shows as something else."""
+    if (record := records.get((area, hazard))) is None:
+        return _NO_RECORD
     level, status = record["level"], record["status"]
     if level in _RAISED:
         return (_RAISED_WITHOUT_DATA if status == Status.NO_DATA else _RAISED)[level]
     if level == Level.NONE and status == Status.OK:
+        stronger = records.get((area, YIELDS_TO[hazard])) if hazard in YIELDS_TO else None
+        if stronger and stronger["level"] in _RAISED:
+            return _YIELDED
         return _CLEAR_IN_PART if record["lacks"] else _CLEAR
     return _NOT_RAISED.get(status, _NO_DATA)
 
 
-def _table(records: dict[tuple[str, str], LevelRecord]) -> dict[str, object]:
+def _table(records: Records) -> dict[str, object]:
     of_area = {area: record for (area, _), record in records.items()}
     of_hazard = {hazard: record for (_, hazard), record in records.items()}
     columns = [key for key in HAZARDS if key in of_hazard] + sorted(of_hazard.keys() - HAZARDS.keys())
 
     def cells(area: str) -> str:
-        row = (records.get((area, hazard)) for hazard in columns)
-        return "".join(cell_of(record) if record else _NO_RECORD for record in row)
+        return "".join([cell_of(records, area, hazard) for hazard in columns])
 
     return {
         "hazards": [

@@ -9,9 +9,10 @@ from aiohttp.typedefs import Handler
 
 from criteria.errors import quoted
 from criteria.records.alerts import LevelRecord
+from criteria.series.labels import label_of
 from criteria.times import MINUTE, NEVER, format_time
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Hazard, Level
-from streams.status.board import BoardCache
+from streams.status.board import BoardCache, cell_of
 from streams.status.guard import guarded
 from streams.status.source import NotHere, Pulse, StatusSource
 
@@ -60,14 +61,23 @@ class _Api:
         area, hazard = request.query.get("area"), request.query.get("hazard")
         if not area or not hazard:
             return _json({"error": "give both, as in /api/why?area=0120300&hazard=heavy_snow"}, status=400)
-        record = self._boards.current().records.get((area, hazard))
-        if record is None:
+        records = self._boards.current().records
+        if (record := records.get((area, hazard))) is None:
             return _json({"error": f"hazard {quoted(hazard)} is not judged in area {quoted(area)}"}, 404)
-        answer = {"level": record, "titles": _titles(record)}
+        answer = {"level": record, "cell": cell_of(records, area, hazard), "titles": _titles(record)}
         try:
-            return _json(answer | {"criteria": await self._source.explain(area, hazard)})
+            criteria = await self._source.explain(area, hazard)
         except NotHere as reason:
             return _json(answer | {"error": str(reason)}, status=503)
+        quantities = {check["quantity"] for criterion in criteria for check in criterion["checks"]}
+        return _json(
+            answer
+            | {
+                "criteria": criteria,
+                "quantities": {quantity: label_of(quantity) for quantity in sorted(quantities)},
+                "data_time": _time_or_none(self._source.pulse().data_times.get(record["office"], NEVER)),
+            }
+        )
 
     async def board(self, request: web.Request) -> web.Response:
         """The page's own poll. The table is left out while the page has it already."""
@@ -81,7 +91,8 @@ def _freshness(pulse: Pulse) -> dict[str, object]:
     newest = max(pulse.data_times.values(), default=NEVER)
     oldest_fresh = (newest if pulse.generated else now) - STALE_AFTER
     return {
-        "data_time": None if newest == NEVER else format_time(newest),
+        "waiting": bool(pulse.data_times) and newest == NEVER,
+        "data_time": _time_or_none(newest),
         "data_age": None if newest == NEVER else now - newest,
         "stale": NEVER < newest < oldest_fresh,
         "stale_offices": {
@@ -94,9 +105,13 @@ def _freshness(pulse: Pulse) -> dict[str, object]:
     }
 
 
-def _titles(record: LevelRecord) -> dict[Level, dict[str, str]]:
+def _time_or_none(time: int) -> str | None:
+    return None if time == NEVER else format_time(time)
+
+
+def _titles(record: LevelRecord) -> dict[Level, tuple[str, str]]:
     hazard = HAZARDS.get(record["hazard"]) or Hazard(record["hazard_name"], record["hazard_name_en"])
-    return {level: dict(zip(("ja", "en"), hazard.titles(level), strict=True)) for level in RAISED_LEVELS}
+    return {level: hazard.titles(level) for level in RAISED_LEVELS}
 
 
 def _constant(body: bytes, content_type: str) -> Handler:

@@ -1,0 +1,107 @@
+// Polls the server and draws the page. Polling passes any proxy, and a silent server cannot look like calm weather.
+
+import { ask } from "./api.js";
+import { drawBanners } from "./banners.js";
+import { drawBoard, onCellChosen } from "./board.js";
+import { byId, html, number } from "./dom.js";
+import { pick, speak } from "./language.js";
+import { has, readTable, searched, statesOf, worstFirst } from "./selection.js";
+import { LEVELS, STATES, describe, mark } from "./states.js";
+import { openLinkedWhy, openWhy, refreshWhy } from "./why.js";
+import { say } from "./words.js";
+
+const POLL_INTERVAL = 1000; // ms
+const PAGE = 100; // rows
+
+const link = { pulse: null, lost: false, heardAt: null };
+const kinds = new Set(); // the pressed buttons of the tally
+let table = { hazards: [], areas: [] };
+let rowLimit = PAGE;
+
+const tally = [...LEVELS, STATES["?"]].map(({ kind }) => {
+  const button = html("button", { type: "button", "data-kind": kind, "aria-pressed": false }, html("span"), html("span"));
+  button.addEventListener("click", () => {
+    if (!kinds.delete(kind)) kinds.add(kind);
+    button.ariaPressed = kinds.has(kind);
+    refilter();
+  });
+  return button;
+});
+
+function drawTally(areas, hazards) {
+  const states = areas.map((area) => statesOf(area, hazards));
+  for (const button of tally) {
+    const { kind } = button.dataset;
+    const count = states.filter((row) => has(row, kind)).length;
+    button.firstChild.className = `mark ${count ? kind : "zero"}`;
+    button.firstChild.textContent = link.pulse ? number(count) : "?";
+    button.lastChild.textContent = say(kind);
+  }
+}
+
+function drawHazardChoice() {
+  const select = byId("hazard");
+  const options = [new Option(say("allHazards"), ""), ...table.hazards.map(({ key, names }) => new Option(pick(names), key))];
+  if (select.textContent === options.map(({ text }) => text).join("")) return;
+  for (const option of options) option.selected = option.value === select.value;
+  select.replaceChildren(...options);
+}
+
+function drawAreas() {
+  drawHazardChoice();
+  const hazards = table.hazards.filter(({ key }) => [key, ""].includes(byId("hazard").value));
+  let areas = searched(table.areas, byId("search").value);
+  drawTally(areas, hazards);
+  if (kinds.size) areas = areas.filter((area) => [...kinds].some((kind) => has(statesOf(area, hazards), kind)));
+  if (byId("order").value === "worst") areas = worstFirst(areas, hazards);
+  const shown = areas.slice(0, rowLimit);
+  drawBoard(shown, hazards, link.pulse?.stale_offices ?? {});
+  const counts = [shown, areas, table.areas].map(({ length }) => number(length));
+  byId("count").textContent = say(areas.length < table.areas.length ? "matching" : "count", ...counts);
+  byId("more").hidden = shown.length === areas.length;
+}
+
+/** The tab's title says the worst that there is, for a page left open in the background. */
+function drawTrust() {
+  const trouble = drawBanners(link);
+  const worst = LEVELS.find(({ kind }) => table.areas.some((area) => has(statesOf(area, table.hazards), kind)));
+  document.title = [trouble, worst && describe(worst), `kijun (${say("unofficial")})`].filter(Boolean).join(" · ");
+}
+
+function refilter() {
+  rowLimit = PAGE;
+  drawAreas();
+}
+
+async function poll() {
+  try {
+    const pulse = await ask("board", { have: link.pulse?.digest ?? "" });
+    if (!pulse.digest) throw new Error("something else answered");
+    const changed = pulse.table || JSON.stringify(pulse.stale_offices) !== JSON.stringify(link.pulse.stale_offices);
+    if (pulse.table) table = readTable(pulse.table);
+    Object.assign(link, { pulse, lost: false, heardAt: Date.now() });
+    if (changed || !byId("board").tBodies[0].rows.length) drawAreas();
+  } catch {
+    link.lost = true;
+  }
+  setTimeout(poll, POLL_INTERVAL);
+  drawTrust();
+  refreshWhy();
+}
+
+byId("tally").append(...tally);
+for (const id of ["search", "hazard", "order"]) byId(id).addEventListener("input", refilter);
+byId("more").addEventListener("click", () => {
+  rowLimit += PAGE;
+  drawAreas();
+});
+onCellChosen(openWhy);
+addEventListener("hashchange", openLinkedWhy);
+speak(say, () => {
+  const legend = [..."2345c0p>?x-"].map((code) => html("li", {}, mark(STATES[code]), describe(STATES[code])));
+  byId("legend").replaceChildren(...legend);
+  drawAreas();
+  drawTrust();
+});
+openLinkedWhy();
+poll();
