@@ -1,27 +1,26 @@
 """Parsed JSON in, valid records out. A snapshot is 1,300 readings, so the work goes by columns."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import repeat
 from typing import Any, TypeVar, cast
 
 import numpy as np
+import numpy.typing as npt
 
 from criteria import limits
 from criteria.errors import InputError, quoted
-from criteria.records.elements import DAILY_ALIASES, DAILY_ELEMENTS, ELEMENTS, TIMED_ELEMENTS
 from criteria.records.notice_wire import checked_time, notice_record, parse_notice
 from criteria.records.notices import Notice
 from criteria.records.readings import Floats, Ints, Mask, Readings, Rejection
-from criteria.records.screening import checked_name, screen
+from criteria.records.screening import VALUE_FIELDS, by_element, checked_name, screen
 from criteria.records.wire import parse_message
 from criteria.times import NEVER, day_end, parse_date
 
 __all__ = ["FIELDS", "Decoded", "decode", "notice_record", "parse_message"]
 
 _KEYS = frozenset({"type", "station", "time", "date", "issued"})
-_VALUE_FIELDS = tuple(dict.fromkeys((*ELEMENTS, *DAILY_ALIASES)))
-FIELDS = _KEYS.union(_VALUE_FIELDS)  # all that a reading can hold; others are ignored
+FIELDS = _KEYS.union(VALUE_FIELDS)  # all that a reading can hold; others are ignored
 _NUMBER_OR_NULL = {int, float, type(None)}
 
 T = TypeVar("T")
@@ -32,7 +31,10 @@ class Decoded:
     readings: Readings
     notices: list[Notice]
     rejections: list[Rejection]  # in order of origin
-    notice_origins: list[int]  # one for each notice
+
+    @property
+    def notice_origins(self) -> list[int]:
+        return [notice.origin for notice in self.notices]
 
 
 def decode(
@@ -46,7 +48,6 @@ def decode(
     origin = np.asarray(origins, np.int64)
     message = np.zeros(len(items), np.int64) if messages is None else np.asarray(messages, np.int64)
     notices: list[Notice] = []
-    notice_origins: list[int] = []
     rejections: list[Rejection] = []
 
     rows = cast("Sequence[dict[str, Any]]", items)
@@ -61,8 +62,7 @@ def decode(
                 kept.append(index)
             else:
                 try:
-                    notices.append(parse_notice(item, latest))
-                    notice_origins.append(int(origin[index]))
+                    notices.append(replace(parse_notice(item, latest), origin=int(origin[index])))
                 except InputError as error:
                     rejections.append(Rejection(int(origin[index]), "malformed", str(error)))
         rows, origin, message = [rows[index] for index in kept], origin[kept], message[kept]
@@ -73,7 +73,7 @@ def decode(
     readings, implausible = screen(readings, latest, batch.spoiled[batch.sound])
     rejections += batch.rejections + implausible
     rejections.sort(key=lambda rejection: rejection.origin)
-    return Decoded(readings, notices, rejections, notice_origins)
+    return Decoded(readings, notices, rejections)
 
 
 class _Batch:
@@ -94,13 +94,15 @@ class _Batch:
         if "issued" in self._fields:
             issued = np.array(self._parsed(self._column("issued"), _issue_time, NEVER), np.int64)
         self._refuse_strangers()
-        readings = Readings(station, time, issued, self._values(daily), self._origin, message)
+        numbers = {field: self._numbers(field) for field in VALUE_FIELDS if field in self._fields}
+        values = by_element(numbers, daily, self._refuse_value)
+        readings = Readings(station, time, issued, values, self._origin, message)
         return readings if self.sound.all() else readings[self.sound]
 
     def _column(self, field: str) -> list[Any]:
         return list(map(dict.get, self._rows, repeat(field)))
 
-    def _stations(self) -> "np.typing.NDArray[np.str_]":
+    def _stations(self) -> npt.NDArray[np.str_]:
         ids = self._column("station")
         if set(map(type, ids)) == {str} and all(ids) and max(map(len, ids)) <= limits.NAME_LENGTH:
             joined = "".join(ids)
@@ -145,26 +147,8 @@ class _Batch:
         if self._fields <= FIELDS:
             return
         for row, fields in enumerate(self._rows):
-            if fields.keys().isdisjoint(_VALUE_FIELDS) and (unknown := sorted(fields.keys() - FIELDS)):
+            if fields.keys().isdisjoint(VALUE_FIELDS) and (unknown := sorted(fields.keys() - FIELDS)):
                 self._refuse_row(row, f"no known element among {quoted(unknown)}", "unknown_element")
-
-    def _values(self, daily: Mask) -> dict[str, Floats]:
-        values: dict[str, Floats] = {}
-        kinds = [(rows, is_daily) for rows, is_daily in ((~daily, False), (daily, True)) if rows.any()]
-        for field in filter(self._fields.__contains__, _VALUE_FIELDS):
-            numbers = self._numbers(field)
-            for rows, is_daily in kinds:
-                column = numbers if len(kinds) == 1 else np.where(rows, numbers, np.nan)
-                element = DAILY_ALIASES.get(field, field) if is_daily else field
-                if element not in (DAILY_ELEMENTS if is_daily else TIMED_ELEMENTS):
-                    wanted, given = ("time", "date") if is_daily else ("date", "time")
-                    for row in np.flatnonzero(~np.isnan(column)).tolist():
-                        self._refuse_value(row, f"{field} goes with `{wanted}`, not `{given}`")
-                elif element in values:
-                    values[element] = np.where(np.isnan(values[element]), column, values[element])
-                else:
-                    values[element] = column
-        return values
 
     def _numbers(self, field: str) -> Floats:
         cells = self._column(field)

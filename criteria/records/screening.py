@@ -1,21 +1,23 @@
 """What makes a reading believable. Every reader, of messages and of files, ends in these rules."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from criteria import limits
 from criteria.errors import InputError, quoted
-from criteria.records.elements import ELEMENTS
+from criteria.records.elements import DAILY_ALIASES, DAILY_ELEMENTS, ELEMENTS, TIMED_ELEMENTS
 from criteria.records.readings import Floats, Mask, Readings, Rejection
 from criteria.times import DAY, NEVER, format_time
+
+VALUE_FIELDS = tuple(dict.fromkeys((*ELEMENTS, *DAILY_ALIASES)))
 
 # Models overshoot: -0.2 cm of snow, 100.4% humidity. A forecast this near its range is clipped to it.
 MODEL_NOISE = 1.0
 _NOISY_UNITS = {"mm", "cm", "%"}
 
-# Fill values that an element's range does not catch. A visibility of 9999 is real: aviation's "10 km or more".
+# Fill values inside the range. A visibility of 9999 is real: it is aviation's "10 km or more".
 _SENTINELS = {
     "visibility": (32767, 65535, 99999),
     "precipitation_24h": (999, 999.9),
@@ -38,6 +40,27 @@ def checked_name(value: object, field: str) -> str:
     if not name.replace("\u3000", " ").isprintable() or "\ufffd" in name:
         raise InputError(f"{field} {quoted(name)} holds unprintable characters")
     return name
+
+
+def by_element(
+    fields: Mapping[str, Floats], daily: Mask, refuse: Callable[[int, str], None]
+) -> dict[str, Floats]:
+    """Columns under their elements' names. `refuse` gets each row whose kind does not fit its value."""
+    values: dict[str, Floats] = {}
+    kinds = [(rows, is_daily) for rows, is_daily in ((~daily, False), (daily, True)) if rows.any()]
+    for field, numbers in fields.items():
+        for rows, is_daily in kinds:
+            column = numbers if len(kinds) == 1 else np.where(rows, numbers, np.nan)
+            element = DAILY_ALIASES.get(field, field) if is_daily else field
+            if element not in (DAILY_ELEMENTS if is_daily else TIMED_ELEMENTS):
+                wanted, given = ("time", "date") if is_daily else ("date", "time")
+                for row in np.flatnonzero(~np.isnan(column)).tolist():
+                    refuse(row, f"{field} goes with `{wanted}`, not `{given}`")
+            elif element in values:
+                values[element] = np.where(np.isnan(values[element]), column, values[element])
+            else:
+                values[element] = column
+    return values
 
 
 def screen(readings: Readings, latest: int, spoiled: Mask | None = None) -> tuple[Readings, list[Rejection]]:

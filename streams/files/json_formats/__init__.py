@@ -1,0 +1,1 @@
+"""JSON files: the product's records, JMA's AMeDAS feed, and Open-Meteo's replies."""
