@@ -104,3 +104,8 @@ HAZARDS = {
 
 # The first is `none` while the second stands at the same level or higher.
 YIELDS_TO = {"wind": "snowstorm"}
+
+
+def is_amedas_id(station: str) -> bool:
+    """JMA publishes all its stations at once, so one of these that no area uses is no mistake."""
+    return len(station) == 5 and station.isascii() and station.isdigit() and 11001 <= int(station) <= 94999

@@ -28,6 +28,10 @@ class Progress:
             self._stream.flush()
             self._next_draw, self._drawn = time.monotonic() + _INTERVAL, True
 
+    def say(self, text: str) -> None:
+        self.hide()
+        print(text, file=self._stream)
+
     def hide(self) -> None:
         """Call before printing, since results may share the terminal."""
         if self._drawn:

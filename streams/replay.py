@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 
 from criteria.engine.engine import Engine
 from criteria.engine.office import Outcome, Record
-from criteria.errors import InputError
+from criteria.errors import InputError, quoted
+from criteria.records.alerts import Alert
 from criteria.records.readings import Readings
 from criteria.times import NEVER, format_time
-from criteria.vocabulary import Status
+from criteria.vocabulary import Status, is_amedas_id
+from streams.files import ReadContext
 
 _PROBLEMS_SHOWN = 20
 _AREAS_SHOWN = 8
@@ -40,6 +42,14 @@ class Account:
         if self.skipped <= _PROBLEMS_SHOWN:
             self.say(f"skipped: {error}")
 
+    def note(self, text: str) -> None:
+        self.say(f"note: {text}")
+
+    def skip_unknown_stations(self, context: ReadContext) -> None:
+        for id_, place in context.unwanted_stations.items():
+            if not is_amedas_id(id_):
+                self.skip(InputError(f"unknown station {quoted(id_)}, here and wherever it recurs", place))
+
     def count(self, records: Sequence[Record], outcome: Outcome) -> None:
         self.readings += sum(len(record) for record in records if isinstance(record, Readings))
         self.alerts += len(outcome.alerts)
@@ -48,15 +58,26 @@ class Account:
             starts = (int(r.known_at.min()) if isinstance(r, Readings) else r.known_at for r in records)
             self.first_time = min(starts, default=NEVER)
 
-    def summary(self, engine: Engine, unused_rows: int, unused_stations: dict[str, str]) -> Iterator[str]:
+    def close(self, engine: Engine, context: ReadContext) -> None:
+        unused = _some([f"{quoted(id_)} ({place})" for id_, place in context.unwanted_stations.items()], 3)
+        if engine.data_time == NEVER:
+            how = f"no area uses {unused}. Name the area and the station with --area CODE --station ID"
+            raise InputError(
+                f"nothing was judged: {how if unused else 'the files hold no usable record for these areas'}"
+            )
         span = f"{format_time(self.first_time)[:16]} to {format_time(engine.data_time)[:16]} JST"
-        yield f"{self.readings:,} readings judged, {span}: {self.alerts:,} alerts."
+        self.say(f"Judged {span}: {self.readings:,} readings, {self.alerts:,} alerts.")
         if self.skipped:
             shown = f"the first {_PROBLEMS_SHOWN} are" if self.skipped > _PROBLEMS_SHOWN else "all are"
-            yield f"{self.skipped:,} bad lines or values were skipped; {shown} named above. --strict stops at the first."
-        if unused_rows:
-            yield f"{unused_rows:,} readings were skipped as no area uses their station: {describe(unused_stations)}."
-        yield from self._never_judged(engine)
+            self.say(
+                f"Skipped {self.skipped:,} bad lines or values; {shown} named above. --strict stops instead."
+            )
+        if unused:
+            self.say(
+                f"Passed over {context.unwanted_rows:,} readings of stations that no area uses: {unused}."
+            )
+        for line in self._never_judged(engine):
+            self.say(line)
 
     def _never_judged(self, engine: Engine) -> Iterator[str]:
         """Silence about a hazard must not pass for an all-clear."""
@@ -79,9 +100,29 @@ class Account:
             yield "`kijun criteria check` says what each area lacks."
 
 
-def describe(stations: dict[str, str]) -> str:
-    """Stations, each with the place where it was first seen."""
-    return _some([f"{station!r} ({place})" for station, place in stations.items()], 3)
+@dataclass
+class Changes:
+    """How the alerts of another rule set differ, by area and hazard."""
+
+    counts: dict[str, list[int]] = field(default_factory=lambda: defaultdict(lambda: [0, 0]))
+    differing: set[str] = field(default_factory=set)
+
+    def add(self, alerts: Sequence[Alert], instead: Sequence[Alert]) -> None:
+        said: list[set[tuple[str, str, str]]] = [set(), set()]
+        for side, of_side in enumerate((alerts, instead)):
+            for alert in of_side:
+                key = f"{alert['area']} {alert['hazard']}"
+                self.counts[key][side] += alert["action"] == "issue"
+                said[side].add((key, alert["time"], alert["level"]))
+        self.differing |= {key for key, _, _ in said[0] ^ said[1]}
+
+    def summary(self, name: str) -> Iterator[str]:
+        yield f"With the rules of {name}{':' if self.differing else ' the levels would be the same.'}"
+        for key in sorted(self.differing):
+            now, instead = self.counts[key]
+            yield f"  {key}: {instead:,} episodes " + (
+                f"in place of {now:,}" if now != instead else "too, but other times or levels"
+            )
 
 
 def _some(names: list[str], most: int = _AREAS_SHOWN) -> str:

@@ -90,7 +90,8 @@ def arrive(readings: Readings, clock: int, store: StationStore) -> tuple[Arrival
         daily = np.any([~np.isnan(readings.column(element)) for element in DAILY_ELEMENTS], axis=0)
         late &= ~daily | (readings.time < clock_before - limits.DAILY_LATENESS) | (readings.issued != NEVER)
     rejections = [
-        _rejection(readings, row, int(clock_before[row]), late[row]) for row in np.flatnonzero(late | crowded)
+        _rejection(readings, row, int(clock_before[row]), late[row])
+        for row in np.flatnonzero(late | crowded).tolist()
     ]
 
     present = np.maximum(known_at, clock_before)

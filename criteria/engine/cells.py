@@ -10,7 +10,7 @@ from criteria.engine.outlook import Outlook
 from criteria.engine.plan import Probe
 from criteria.engine.situation import OfficeSituation
 from criteria.engine.truth import Rows, compile_test
-from criteria.grids.office_grids import CellSeries
+from criteria.grids.series import CellSeries
 from criteria.rules import conditions as c
 from criteria.series.names import inputs_of
 from criteria.series.slots import Slots
@@ -38,9 +38,7 @@ class CellWitness:
 
         return CellWitness(cells, Outlook(series(True), series(False), now, longest_lead, other_times))
 
-    def hear(
-        self, probe: Probe, situation: OfficeSituation, every: bool = False
-    ) -> tuple[Finding, list[Ground]]:
+    def hear(self, probe: Probe, situation: OfficeSituation) -> tuple[Finding, list[Ground]]:
         timeline = self.outlook.timeline
         leaves = [node for node in c.walk(probe.condition) if isinstance(node, c.Compare)]
         inputs = tuple(element for leaf in leaves for element in inputs_of(leaf.quantity))
@@ -65,7 +63,7 @@ class CellWitness:
         column = int(columns[agreeing].min())
         near = np.nan_to_num(nearness(probe.condition, trace, column))
         worst = int(np.where(agreeing & (columns == column), near, -1).argmax())
-        grounds = Grounds(situation, probe.watch.area, worst, int(sources[worst]), every)
+        grounds = Grounds(situation, probe.watch.area, worst, int(sources[worst]))
         count = int(self.cells.counts[sources[truth == TRUE]].sum())
         found = [
             replace(

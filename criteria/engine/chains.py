@@ -14,7 +14,7 @@ from criteria.times import format_time
 from criteria.vocabulary import LEVEL_OF_RANK, RAISED_LEVELS, YIELDS_TO, Level
 
 _MOST_WITNESSES = 5  # whose evidence one alert carries
-_FLOOD_LOWERED = "22"  # the flood table has a code of its own for coming down to level 2
+_FLOOD_FALLS = {("downgrade", Level.ADVISORY): "22", ("clear", Level.NONE): "10"}  # codes of its own table
 
 
 @dataclass(slots=True)
@@ -39,7 +39,7 @@ class Chain:
             self.episode = f"{watch.area.code}-{watch.hazard}-{digest([self.seq, time], 10)}"
         hazard = watch.area.hazard(watch.hazard)
         name, name_en = hazard.titles(self.last_raised)
-        lowered_flood = watch.hazard == "flood" and (action, level) == ("downgrade", Level.ADVISORY)
+        flood_code = _FLOOD_FALLS.get((action, level)) if watch.hazard == "flood" else None
         alert = Alert(
             id="",
             area=watch.area.code,
@@ -49,7 +49,7 @@ class Chain:
             action=action,
             level=str(level),
             previous=str(self.level),
-            code=_FLOOD_LOWERED if lowered_flood else hazard.code(self.last_raised),
+            code=flood_code or hazard.code(self.last_raised),
             name=name,
             name_en=name_en,
             time=format_time(time),

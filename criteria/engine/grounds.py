@@ -30,13 +30,12 @@ class Ground:
 
 @dataclass
 class Grounds:
-    """Collects the leaves that decide one row of a trace, or with `every`, all of them."""
+    """Collects the leaves that decide one row of a trace, or in a thorough hearing, all of them."""
 
     situation: OfficeSituation
     area: Area
     row: int
     source: int
-    every: bool = False
     assumptions: list[str] = field(default_factory=list)
 
     def of(self, node: c.Condition, trace: Trace, column: int, note: str = "") -> Iterator[Ground]:
@@ -48,7 +47,7 @@ class Grounds:
             case c.Compare():
                 yield Ground(node, truth, self._compared(node, trace, column, note))
             case c.Season():
-                if truth == FALSE or self.every:
+                if truth == FALSE or self.situation.thorough:
                     words = f"{'in' if truth == TRUE else 'out of'} season ({node.dates})"
                     yield Ground(
                         node,
@@ -59,19 +58,24 @@ class Grounds:
                 for evidence in self.situation.evidence(node, self.area, trace.timeline, column):
                     yield Ground(node, truth, evidence)
             case c.Sustained() | c.Continues():
-                span = f"{'for' if isinstance(node, c.Sustained) else 'for the next'} {format_duration(int(node.duration))}"
+                words = "for" if isinstance(node, c.Sustained) else "for the next"
+                span = f"{words} {format_duration(int(node.duration))}"
                 for part in trace.parts:
                     yield from self.of(node.that, part, column * trace.stride, span)
             case c.DaysRunning():
                 deciding = [
-                    part for part in trace.parts if self.every or part.truth[self.row, column] == truth
+                    part
+                    for part in trace.parts
+                    if self.situation.thorough or part.truth[self.row, column] == truth
                 ]
                 for part in deciding[:1]:
                     yield from self.of(node.that, part, column, f"{int(node.days) + node.then} days running")
             case _:
-                for child, part in zip(c.children(node), trace.parts, strict=True):
-                    if self.every or part.truth[self.row, column] == truth:
+                for child, part in zip(c.children(node), trace.parts, strict=False):
+                    if self.situation.thorough or part.truth[self.row, column] == truth:
                         yield from self.of(child, part, column, note)
+                        if isinstance(node, c.All) and truth == FALSE and not self.situation.thorough:
+                            break  # the parts after the first false one may not have been tested
 
     def _compared(self, node: c.Compare, trace: Trace, column: int, note: str) -> Evidence:
         assert trace.value is not None
@@ -121,6 +125,6 @@ def nearness(node: c.Condition, trace: Trace, column: int) -> Floats:
     children = c.children(node) * (len(trace.parts) if isinstance(node, c.DaysRunning) else 1)
     parts = [
         nearness(child, part, column * trace.stride)
-        for child, part in zip(children, trace.parts, strict=True)
+        for child, part in zip(children, trace.parts, strict=False)
     ]
     return reduce(np.fmax if isinstance(node, c.AnyOf | c.AnyMeasured) else np.minimum, parts)

@@ -35,7 +35,6 @@ class Hearing:
     grids: OfficeGrids
     cells_of: Callable[[int], CellWitness | None]
     situation: OfficeSituation
-    every_ground: bool = False
     heard: dict[int, Heard] = field(default_factory=dict)  # by stage
 
     def hear(self, stage: Stage) -> Truth:
@@ -63,7 +62,7 @@ class Hearing:
                 probe.watch.area, probe.condition, int(self.timeline.times[0]), probe.rule.lead
             ), []
         cells = self.cells_of(area_index)
-        return cells.hear(probe, self.situation, self.every_ground) if cells else (Finding(UNKNOWN), [])
+        return cells.hear(probe, self.situation) if cells else (Finding(UNKNOWN), [])
 
     def finding(self, stage: Stage, place: int, step: int) -> tuple[Finding, list[Ground]]:
         probe, heard = stage.probes[place], self.heard[stage.number]
@@ -74,7 +73,7 @@ class Hearing:
         number, row = stage.stacked_at[place]
         stack, trace, truth = stage.stacks[number], heard.traces[number], int(heard.truth[place, step])
         column = int(heard.columns[number][row]) if self.outlook else step
-        grounds = Grounds(self.situation, probe.watch.area, row, int(stack.sources[row]), self.every_ground)
+        grounds = Grounds(self.situation, probe.watch.area, row, int(stack.sources[row]))
         found = [
             replace(ground, evidence={"station": probe.station, **ground.evidence})
             if isinstance(ground.node, c.Compare)

@@ -7,7 +7,7 @@ import numpy as np
 from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Truth
 from criteria.engine.hearing import Hearing
 from criteria.engine.latches import EXPIRED, IN_FORCE, OFF, LastWord, Latch, runs_of
-from criteria.engine.plan import LEVELS, Plan, Stage
+from criteria.engine.plan import LEVELS, Plan, Stage, Watch
 from criteria.vocabulary import RAISED_LEVELS, Level
 
 _RANKS = np.array([level.rank for level in RAISED_LEVELS], np.int8)
@@ -80,6 +80,12 @@ class Levels:
             states[rung, start:] = state
             if state != OFF:
                 self.latches[key] = latch
+
+    def expire(self, plan: Plan, watch: Watch) -> None:
+        """Keep a hazard unknown until there is data to judge it."""
+        self.latches[plan.rung_keys[watch.index * LEVELS + int(plan.probed[watch.index].argmax())]] = Latch(
+            EXPIRED
+        )
 
     def fit(self, plan: Plan) -> None:
         """Forget what new rules have no place for. A hazard that can no longer be judged at all expires in time."""

@@ -7,7 +7,7 @@ import numpy as np
 from criteria import limits
 from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Truth
 from criteria.errors import InputError
-from criteria.records.notices import Cyclone, Judgement
+from criteria.records.notices import Cyclone, Judgement, Notice
 from criteria.records.readings import Ints
 from criteria.rules.area import Area
 from criteria.rules.conditions import CycloneNear
@@ -37,11 +37,8 @@ class Notices:
 
     def changes(self) -> list[int]:
         """The times at which what the notices say can change."""
-        return [
-            time
-            for notice in (*self.cyclones, *self.judgements.values())
-            for time in (notice.time, notice.expires)
-        ]
+        notices: list[Notice] = [*self.cyclones, *self.judgements.values()]
+        return [time for notice in notices for time in (notice.time, notice.expires)]
 
     def forget_before(self, time: int) -> None:
         self.cyclones = [cyclone for cyclone in self.cyclones if cyclone.expires >= time]

@@ -56,6 +56,7 @@ class Office:
         self._next_moment = NEVER
         self._cells: dict[int, CellWitness] = {}
         self._present: Hearing | None = None
+        self._records: dict[str, tuple[tuple[int, bool], LevelRecord]] = {}
 
     @property
     def rules(self) -> OfficeRules:
@@ -123,13 +124,22 @@ class Office:
     # What it shows
 
     def levels(self) -> list[LevelRecord]:
-        state = self._state
-        current = [reports.level_record(self._plan, watch, state) for watch in self._plan.watches]
-        return current + list(state.retired.values())
+        """A record that has not changed is the same object as before, so do not alter one."""
+        state, plan = self._state, self._plan
+        for key, watch in plan.watch_of.items():
+            mark = state.chains[key].seq if key in state.chains else 0, key in state.decided
+            if key not in self._records or self._records[key][0] != mark:
+                self._records[key] = mark, reports.level_record(plan, watch, state)
+        return [record for _, record in self._records.values()] + list(state.retired.values())
+
+    @property
+    def levels_mark(self) -> object:
+        """Equal to an earlier one only if `levels()` is too, and far cheaper."""
+        return self._plan, self._state.decided, sum(chain.seq for chain in self._state.chains.values())
 
     def coverage(self) -> float:
         """Of the hazards that are set up to be judged, the share that had the data at the last step."""
-        judged = self._plan.keys(self._plan.probed.any(axis=1))
+        judged = self._plan.keys(self._plan.probed)
         return len(self._state.decided & judged) / len(judged) if judged else 0.0
 
     def explain(self, area: str, hazard: str) -> list[Explanation]:
@@ -221,8 +231,8 @@ class Office:
                 series, times[first:end], None if pending is None else pending[:, first:end]
             )
             outcome.alerts += announce(state.chains, plan, hearing, state.levels.judge(plan, hearing))
-            state.decided = plan.keys(hearing.situation.decided[:, -1])
-            outcome.decided |= plan.keys(hearing.situation.decided.any(axis=1))
+            state.decided = plan.keys(hearing.situation.decided[:, -1:])
+            outcome.decided |= plan.keys(hearing.situation.decided)
             state.clock, first = int(times[end - 1]), end
         self._next_moment, self._present = NEVER, None
         state.store.forget_before(self.clock - self._plan.history)
@@ -269,7 +279,7 @@ class Office:
         """The last step heard again in full, without moving any level."""
         if self._present is None and self.clock != NEVER:
             self._present = hearing = self._hearing(self._state.store.series(), np.array([self.clock]), None)
-            hearing.every_ground = True
+            hearing.situation.thorough = True
             for watch in self._plan.watches:
                 hearing.situation.ranks[watch.index] = self._state.level_of(watch.key).rank
                 hearing.situation.decided[watch.index] = watch.key in self._state.decided
@@ -291,12 +301,15 @@ class Office:
     def _lay_out(self, before: Plan | None, time: int, outcome: Outcome) -> Plan:
         state = self._state
         self._laid_out = plan = Plan(state.rules, time, self._annex, state.store.stations.tolist())
-        self._cells, self._present = {}, None
+        self._cells, self._present, self._records = {}, None, {}
         state.levels.fit(plan)
         if before is None:
             return plan
         self._grids.adopt(plan.areas, self._annex)
-        state.retired = {key: record for key, record in state.retired.items() if key not in plan.watch_of}
+        for key in sorted(state.retired.keys() & plan.watch_of.keys()):
+            del state.retired[key]
+            if state.level_of(key) is Level.UNKNOWN:
+                state.levels.expire(plan, plan.watch_of[key])
         for watch in (watch for watch in before.watches if watch.key not in plan.watch_of):
             if state.level_of(watch.key).rank > 0:
                 evidence = Evidence(

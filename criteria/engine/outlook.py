@@ -38,8 +38,7 @@ class Outlook:
     def forecast_for(self) -> Mask:
         """The sources that have a forecast."""
         slots = self.continued.slots
-        has: Mask = slots.filled(slots.values)[:, slots.times > self.now].any(axis=1)
-        return has
+        return np.asarray(slots.filled(slots.values)[:, slots.times > self.now].any(axis=1))
 
     def within(self, truth: Truth, leads: Ints | int, sources: Ints) -> tuple[Truth, Ints]:
         """Each row's verdict within its lead, and the column that gives it.

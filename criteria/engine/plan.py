@@ -1,10 +1,9 @@
 """An office's rules laid out in arrays: what is tested where, and which level each test speaks for."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
@@ -78,7 +77,7 @@ class Stage:
         self.rung_of = np.array([probe.watch.rung(probe.rule.level) for probe in self.probes], np.int64)
         self.rungs, self.starts = np.unique(self.rung_of, return_index=True)
         self.on_grids: dict[int, list[int]] = defaultdict(list)  # places, by area
-        by_shape: dict[Hashable, list[int]] = defaultdict(list)
+        by_shape: dict[object, list[int]] = defaultdict(list)
         for place, probe in enumerate(self.probes):
             if probe.station is None:
                 self.on_grids[probe.watch.area_index].append(place)
@@ -131,6 +130,11 @@ class Plan:
                 probes[stage_of[hazard]] += _probes(watch, zones)
         self.stages = [Stage(stage, probes[stage], self.row_of) for stage in range(len(probes))]
         self.watch_of = {watch.key: watch for watch in self.watches}
+        self.watches_of: dict[str, Ints] = defaultdict(
+            lambda: np.zeros(len(areas), np.int64)
+        )  # by hazard and area
+        for watch in self.watches:
+            self.watches_of[watch.hazard][watch.area_index] = watch.index
         self.rung_keys = [f"{watch.key}/{level}" for watch in self.watches for level in RAISED_LEVELS]
         self.rung_of = {key: rung for rung, key in enumerate(self.rung_keys)}
         self.probed = np.zeros((len(self.watches), LEVELS), bool)
@@ -151,8 +155,9 @@ class Plan:
         self.size = sum(len(stage.probes) for stage in self.stages)
         self.holds = {watch.hold for watch in self.watches}
 
-    def keys(self, watches: Mask) -> set[str]:
-        return set(compress(self.watch_of, watches.tolist()))
+    def keys(self, marked: Mask) -> set[str]:
+        """Of the watches whose row has any mark."""
+        return {self.watches[index].key for index in np.flatnonzero(marked.any(axis=1)).tolist()}
 
 
 def _probes(watch: Watch, zones: Sequence[Zone]) -> list[Probe]:
@@ -169,7 +174,7 @@ def _probes(watch: Watch, zones: Sequence[Zone]) -> list[Probe]:
             probes.append(Probe(watch, rule, f"{key}/annex {index}", node, assumptions=assumptions))
         if rule.when is None:
             continue
-        named = {id_ for node in c.walk(rule.when) if isinstance(node, c.Where) for id_ in node.only}
+        named = _named_stations(rule.when) if gauges else set()
         for id_, zone in stations + [(id_, zone) for id_, zone in gauges.items() if id_ in named - listed]:
             if condition := for_source(rule.when, id_, zone):
                 probes.append(Probe(watch, rule, f"{key}/{zone}/{id_}", condition, zone, id_))
@@ -177,6 +182,10 @@ def _probes(watch: Watch, zones: Sequence[Zone]) -> list[Probe]:
             if condition := for_source(rule.when, None, zone):
                 probes.append(Probe(watch, rule, f"{key}/{zone}", condition, zone))
     return probes
+
+
+def _named_stations(condition: c.Condition) -> set[str]:
+    return {id_ for node in c.walk(condition) if isinstance(node, c.Where) for id_ in node.only}
 
 
 def for_source(node: c.Condition, station: str | None, zone: Zone) -> c.Condition | None:

@@ -23,7 +23,7 @@ _MET = {TRUE: True, FALSE: False}
 
 def level_record(plan: Plan, watch: Watch, state: State) -> LevelRecord:
     chain, level = state.chains.get(watch.key), state.level_of(watch.key)
-    status = Status.OK if watch.key in state.decided else _why_undecided(plan, watch)
+    status = Status.OK if watch.key in state.decided else why_undecided(plan, watch)
     hazard = watch.area.hazard(watch.hazard)
     return LevelRecord(
         area=watch.area.code,
@@ -55,7 +55,7 @@ def _lacks(plan: Plan, watch: Watch) -> list[str]:
     return [*dict.fromkeys(lack for rule in watch.rules for lack in rule.lacks), *[_NO_WITNESS] * unwitnessed]
 
 
-def _why_undecided(plan: Plan, watch: Watch) -> Status:
+def why_undecided(plan: Plan, watch: Watch) -> Status:
     if all(rule.blank for rule in watch.rules):
         return Status.NOT_APPLICABLE
     if not plan.probed[watch.index].any():

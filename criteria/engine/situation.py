@@ -1,7 +1,6 @@
 """What holds for a whole area rather than a station: other hazards' levels, cyclones, prefecture-wide snow."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,26 +25,25 @@ class OfficeSituation:
     stations: Series
     ranks: Truth  # [watch, step], filled in as the stages are judged
     decided: Mask  # [watch, step]: whether there was the data to judge it
+    thorough: bool = False
 
     def truth(self, node: AreaWide, areas: Ints, timeline: Timeline) -> Truth:
         if isinstance(node, c.RecordSnowDepth):
             return np.broadcast_to(self._record_snow(node, timeline), (len(areas), len(timeline.times)))
         if isinstance(node, c.InForce):
-            return self._by_area(areas, lambda area: self._in_force(node, area)[timeline.step])
+            return self._in_force(node, self.plan.watches_of[node.hazard][areas]).take(timeline.step, axis=1)
         if not self.notices.cyclones:
             return np.full((len(areas), len(timeline.times)), UNKNOWN, np.int8)
-        return self._by_area(areas, lambda area: self.notices.cyclone_truth(node, area, timeline.times))
-
-    def _by_area(self, areas: Ints, truth_of: Callable[[Area], Truth]) -> Truth:
         distinct, of_row = np.unique(areas, return_inverse=True)
-        return np.array([truth_of(self.plan.areas[index]) for index in distinct.tolist()], np.int8)[of_row]
+        by_area = [
+            self.notices.cyclone_truth(node, self.plan.areas[index], timeline.times) for index in distinct
+        ]
+        return np.array(by_area, np.int8)[of_row]
 
-    def _in_force(self, node: c.InForce, area: Area) -> Truth:
-        watch = self.plan.watch_of[f"{area.code}/{node.hazard}"].index
-        rank = self.ranks[watch]
-        return np.where(
-            rank >= node.level.rank, TRUE, np.where(self.decided[watch] & (rank >= 0), FALSE, UNKNOWN)
-        )
+    def _in_force(self, node: c.InForce, watches: Ints) -> Truth:
+        ranks = self.ranks[watches]
+        below = np.where(self.decided[watches] & (ranks >= 0), FALSE, UNKNOWN)
+        return np.where(ranks >= node.level.rank, TRUE, below).astype(np.int8)
 
     def _record_snow(self, node: c.RecordSnowDepth, timeline: Timeline) -> Truth:
         excess, needed = self._over_record_depth(timeline), self._gauges_needed(node)

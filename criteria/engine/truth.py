@@ -5,7 +5,7 @@ a row each. So a step costs about the same for one area as for thirty.
 """
 
 import operator
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, Protocol
@@ -29,6 +29,8 @@ AreaWide = c.InForce | c.CycloneNear | c.RecordSnowDepth
 
 
 class Situation(Protocol):
+    thorough: bool  # test every part, also those that cannot change the verdict
+
     def truth(self, node: AreaWide, areas: Ints, timeline: Timeline) -> Truth:
         """What holds for a whole area, for each of the areas and times."""
 
@@ -63,7 +65,7 @@ def bare(node: c.Condition) -> c.Condition:
     return node
 
 
-def shape_of(node: c.Condition) -> Hashable:
+def shape_of(node: c.Condition) -> object:
     match node := bare(node):
         case c.Compare():
             return node.quantity, node.comparison, node.melt_rate
@@ -86,9 +88,9 @@ def compile_test(conditions: Sequence[c.Condition], rows: Rows) -> Test:
         case c.Compare():
             return _compare(nodes, rows)
         case c.All():
-            return _combined(parts, np.minimum)
+            return _all(parts)
         case c.AnyOf():
-            return _combined(parts, np.maximum)
+            return _any(parts)
         case c.AnyMeasured():
             return _any_measured(node, parts, rows)
         case c.IfReported():
@@ -104,13 +106,15 @@ def compile_test(conditions: Sequence[c.Condition], rows: Rows) -> Test:
     raise TypeError(f"{node} was not resolved")
 
 
-def _truth(true: Mask, false: Mask) -> Truth:
-    truth: Truth = UNKNOWN + true.view(np.int8) - false.view(np.int8)
+def _truth(true: Mask, possible: Mask) -> Truth:
+    """`possible` is where it is not false, and so includes `true`."""
+    truth: Truth = true.view(np.int8) + possible.view(np.int8)
     return truth
 
 
 def _compare(nodes: Sequence[c.Compare], rows: Rows) -> Test:
-    quantity, comparison, melt_rate = nodes[0].quantity, nodes[0].comparison, nodes[0].melt_rate
+    quantity, melt_rate = nodes[0].quantity, nodes[0].melt_rate
+    meets, rising = _OPERATORS[nodes[0].comparison], ">" in nodes[0].comparison
     threshold = np.array([[float(node.threshold)] for node in nodes])
     sources = rows.sources
     if any(node.at for node in nodes):
@@ -120,22 +124,34 @@ def _compare(nodes: Sequence[c.Compare], rows: Rows) -> Test:
 
     def test(timeline: Timeline, _: Situation) -> Trace:
         measured = measure(timeline, quantity, melt_rate)
-        value = measured.value[sources]
-        met = _OPERATORS[comparison](value, threshold)
-        unmet = ~(met | np.isnan(value))
-        if measured.whole is not None:
-            # More data could only add to a partial sum.
-            low_side = unmet if ">" in comparison else met
-            low_side &= measured.whole[sources]
-        return Trace(_truth(met, unmet), timeline, value=value, threshold=threshold)
+        value = measured.value.take(sources, axis=0)
+        met = meets(value, threshold)
+        known = ~np.isnan(value) if measured.whole is None else measured.whole.take(sources, axis=0)
+        # More data could only add to a partial sum, so it can show that a threshold is passed but not that it is not.
+        truth = _truth(met, met | ~known) if rising else _truth(met & known, met | np.isnan(value))
+        return Trace(truth, timeline, value=value, threshold=threshold)
 
     return test
 
 
-def _combined(parts: Sequence[Test], combine: Callable[[Truth, Truth], Truth]) -> Test:
+def _all(parts: Sequence[Test]) -> Test:
+    def test(timeline: Timeline, situation: Situation) -> Trace:
+        traces = [parts[0](timeline, situation)]
+        truth = traces[0].truth
+        for part in parts[1:]:
+            if not situation.thorough and not np.count_nonzero(truth):  # false everywhere, as out of season
+                break
+            traces.append(part(timeline, situation))
+            truth = np.minimum(truth, traces[-1].truth)
+        return Trace(truth, timeline, traces)
+
+    return test
+
+
+def _any(parts: Sequence[Test]) -> Test:
     def test(timeline: Timeline, situation: Situation) -> Trace:
         traces = [part(timeline, situation) for part in parts]
-        return Trace(reduce(combine, [trace.truth for trace in traces]), timeline, traces)
+        return Trace(reduce(np.maximum, [trace.truth for trace in traces]), timeline, traces)
 
     return test
 
@@ -155,7 +171,7 @@ def _any_measured(node: c.AnyMeasured, parts: Sequence[Test], rows: Rows) -> Tes
                 for elements in inputs:
                     unknown &= timeline.reported(elements, DAY)[rows.sources]
                 awaited = awaited | unknown
-        return Trace(_truth(true, any_false & ~awaited & ~true), timeline, traces)
+        return Trace(_truth(true, true | awaited | ~any_false), timeline, traces)
 
     return test
 
@@ -163,7 +179,8 @@ def _any_measured(node: c.AnyMeasured, parts: Sequence[Test], rows: Rows) -> Tes
 def _if_reported(part: Test) -> Test:
     def test(timeline: Timeline, situation: Situation) -> Trace:
         trace = part(timeline, situation)
-        return Trace(_truth(trace.truth != FALSE, trace.truth == FALSE), timeline, [trace])
+        undenied = trace.truth != FALSE
+        return Trace(_truth(undenied, undenied), timeline, [trace])
 
     return test
 
@@ -174,7 +191,7 @@ def _season(node: c.Season, rows: Rows) -> Test:
     def test(timeline: Timeline, _: Situation) -> Trace:
         place = timeline.once("place in year", lambda: days.place_in_year(days.current_day(timeline)))
         inside = ((place - first) % 366 <= (last - first) % 366)[rows.sources]
-        return Trace(_truth(inside, ~inside), timeline)
+        return Trace(_truth(inside, inside), timeline)
 
     return test
 

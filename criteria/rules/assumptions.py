@@ -6,7 +6,9 @@ from functools import cache
 from pathlib import Path
 
 from criteria.errors import InputError
+from criteria.rules.conditions import Condition
 from criteria.rules.document import one_of, read_document
+from criteria.rules.notation import parse_condition
 
 
 @dataclass(frozen=True)
@@ -33,3 +35,12 @@ def assumed_value(name: str, overrides: Mapping[str, object]) -> object:
         return default_assumptions()[one_of(name, default_assumptions())].value
     except InputError as error:
         raise InputError(f"assumption: {error.cause}") from None
+
+
+def assumed_condition(name: str, overrides: Mapping[str, object]) -> Condition:
+    return parse_condition(overrides[name]) if name in overrides else _default_condition(name)
+
+
+@cache
+def _default_condition(name: str) -> Condition:
+    return parse_condition(assumed_value(name, {}))

@@ -195,10 +195,12 @@ def rebuilt(node: Condition, change: Callable[[Condition], Condition | None]) ->
 
     An alternative that does not apply is left out. Anything else that needs such a child does not apply.
     """
-    changed = [change(child) for child in children(node)]
-    kept = tuple(child for child in changed if child is not None)
-    if len(kept) < len(changed) and (not kept or isinstance(node, All)):
+    if isinstance(node, Wrapper):
+        that = change(node.that)
+        return that and (node if that is node.that else replace(node, that=that))
+    if not isinstance(node, Group):
+        return node
+    kept = tuple(filter(None, map(change, node.parts)))
+    if len(kept) < len(node.parts) and (not kept or isinstance(node, All)):
         return None
-    if isinstance(node, Group):
-        return kept[0] if len(kept) == 1 else replace(node, parts=kept)
-    return replace(node, that=kept[0]) if isinstance(node, Wrapper) else node
+    return kept[0] if len(kept) == 1 else type(node)(kept)

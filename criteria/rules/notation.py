@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 from typing import assert_never, cast
 
 from criteria.errors import InputError, quoted
@@ -20,6 +21,7 @@ from criteria.rules.values import (
 from criteria.series.names import unit_of
 from criteria.vocabulary import RAISED_LEVELS, Zone
 
+_SIGNS = str.maketrans({"≥": ">=", "≧": ">=", "≤": "<=", "≦": "<=", "〜": "~"})
 _COMPARISON = re.compile(r"(\w+)\s*(>=|<=|>|<)\s*(\$[a-z_]+|[-+~.\de]*\d)\s*(.*)")
 
 
@@ -31,11 +33,12 @@ def parse_condition(data: object) -> c.Condition:
         if key in _FORMS:
             required, optional, build = _FORMS[key]
             return build(entry.fields((key, *required), optional))
-    entry.fail(f"expected a comparison like `wind_speed >= 18 m/s`, or one of {', '.join(_FORMS)}")
+    return entry.fail(f"expected a comparison like `wind_speed >= 18 m/s`, or one of {', '.join(_FORMS)}")
 
 
+@lru_cache(maxsize=4096)  # most comparisons recur in hundreds of files
 def _comparison(text: str) -> c.Compare:
-    match = _COMPARISON.fullmatch(text.replace("≥", ">=").replace("≤", "<="))
+    match = _COMPARISON.fullmatch(text.translate(_SIGNS))
     if not match:
         raise InputError(f"{quoted(text)} is not a comparison like `wind_speed >= 18 m/s`")
     quantity, comparison, threshold, unit = match.groups()

@@ -9,12 +9,11 @@ from criteria import limits
 from criteria.errors import InputError, quoted
 from criteria.rules import conditions as c
 from criteria.rules.area import Area, Criterion, Gauge
-from criteria.rules.assumptions import assumed_value
+from criteria.rules.assumptions import assumed_condition, assumed_value
 from criteria.rules.document import Entry, one_of, parse_number
 from criteria.rules.normals import Normals
-from criteria.rules.notation import parse_condition
 from criteria.rules.values import NAME, parse_days, parse_lead, parse_window, season_days
-from criteria.series.names import ANOMALIES, total_of, unit_of
+from criteria.series.names import ANOMALIES, unit_of
 from criteria.times import HOUR
 from criteria.vocabulary import Level
 
@@ -117,7 +116,7 @@ class _Resolver:
                 dates = self._filled(node.dates, assumed)
                 season_days(dates)
                 return c.Season(dates)
-            case c.Where():
+            case c.Where() if node.only or node.excluding:
                 node = replace(
                     node, only=self._ids(node.only), excluding=self._ids(node.excluding, ignorable=True)
                 )
@@ -130,7 +129,7 @@ class _Resolver:
             case c.Assume():
                 assumed.append(node.name)
                 with self._inside(node.name):
-                    return self.condition(parse_condition(assumed_value(node.name, self._area.assumptions)))
+                    return self.condition(assumed_condition(node.name, self._area.assumptions))
             case c.Meets():
                 with self._inside(f"{node.hazard} {node.level}"):
                     return self.condition(c.AnyOf(self._row(node)))
@@ -192,9 +191,8 @@ class _Resolver:
             quantity = f"snowfall_{self.value('$snowfall_period', parse_window, assumed) / HOUR:g}h"
             unit_of(quantity)
         threshold = self._amount(node.threshold, assumed, rising=">" in node.comparison)
-        node = replace(node, quantity=quantity, threshold=threshold, at=self._ids(node.at))
-        if (total := total_of(quantity)) and "melt" in total[0]:
-            node = replace(node, melt_rate=self.value("$melt_rate", parse_number, []))
+        melt_rate = self.value("$melt_rate", parse_number, []) if "melt" in quantity else 0
+        node = c.Compare(quantity, node.comparison, threshold, self._ids(node.at), melt_rate)
         if quantity in ANOMALIES:
             element = quantity.removesuffix("_anomaly")
             if not any(

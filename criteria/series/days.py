@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from criteria.records.elements import DAILY_ELEMENTS, ELEMENTS, TIMED_ELEMENTS
 from criteria.records.readings import Floats, Ints
-from criteria.series.timeline import Series, Timeline
+from criteria.series.timeline import Series, Timeline, of_each_source
 from criteria.series.totals import ENOUGH
 from criteria.times import DAY, HOUR, JST_OFFSET
 
@@ -31,8 +31,8 @@ def place_in_year(days: Ints) -> Ints:
     first = days.min()
     dates = np.arange(first, days.max() + 1).astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
-    places: Ints = _FIRST_OF_MONTH[months.astype(np.int64) % 12] + (dates - months).astype(np.int64)
-    return places[days - first]
+    places = _FIRST_OF_MONTH[months.astype(np.int64) % 12] + (dates - months).astype(np.int64)
+    return np.asarray(places[days - first])
 
 
 def completed_day(timeline: Timeline) -> Ints:
@@ -43,10 +43,10 @@ def completed_day(timeline: Timeline) -> Ints:
     def compute() -> Ints:
         today = day_at(timeline.times)
         past_midnight = timeline.times - end_of(today)
-        completed = np.broadcast_to(today - 1, timeline.shape)
+        completed = (today - 1)[None].repeat(timeline.shape[0], axis=0)
         if (past_midnight >= 0).any():
             reported_at = timeline.series.slots.times[timeline.take(timeline.series.latest(tuple(ELEMENTS)))]
-            return completed + (reported_at >= end_of(today))
+            completed += reported_at >= end_of(today)
         return completed
 
     return timeline.once("completed day", compute)
@@ -58,7 +58,7 @@ def current_day(timeline: Timeline) -> Ints:
         return timeline.day
 
     def compute() -> Ints:
-        today = np.broadcast_to(day_at(timeline.times), timeline.shape)
+        today = day_at(timeline.times)[None].repeat(timeline.shape[0], axis=0)
         if not has_daily_readings(timeline):
             return today
         filled = timeline.series.once(
@@ -100,8 +100,8 @@ def reported_daily(timeline: Timeline, element: str) -> Floats:
 
 def on_days(timeline: Timeline, by_day: Floats, days: Ints) -> Floats:
     """Values by day, on chosen days."""
-    place = np.clip(days - day_range(timeline.series)[0], 0, by_day.shape[1] - 1)
-    return by_day.take(place + np.arange(0, by_day.size, by_day.shape[1])[:, None])
+    place = np.minimum(np.maximum(days - day_range(timeline.series)[0], 0), by_day.shape[1] - 1)
+    return of_each_source(by_day, place)
 
 
 def day_range(series: Series) -> Ints:
@@ -158,7 +158,7 @@ def _hourly_mean(series: Series, element: str) -> Floats:
 
 def _extreme(series: Series, element: str, statistic: str, too_few: np.typing.NDArray[np.bool_]) -> Floats:
     starts = np.searchsorted(series.slots.times, end_of(day_range(series) - 1), "right")
-    padded = np.pad(series.slots.values[element], ((0, 0), (0, 1)), constant_values=np.nan)
+    padded = np.hstack([series.slots.values[element], np.full((series.slots.sources, 1), np.nan)])
     return np.where(
         too_few, np.nan, (np.fmin if statistic == "min" else np.fmax).reduceat(padded, starts, axis=1)
     )

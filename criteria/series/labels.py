@@ -38,6 +38,9 @@ _LABELS = _TOTALS | {
     "cyclone_pressure": ("中心気圧", "central pressure"),
     "cyclone_wind": ("最大風速", "cyclone's maximum wind"),
     "record_snow_gauges": ("50年に一度の積雪深の地点数", "gauges at their 50-year depth"),
+    "cluster": ("まとまった格子の数", "touching cells"),
+    "continuing_rain": ("降り続く雨", "continuing rain"),
+    "season": ("期間", "season"),
     "level": ("発表中のレベル", "level in force"),
     "judgement": ("担当者の判断", "operator's judgement"),
 }

@@ -23,8 +23,8 @@ def _measure(timeline: Timeline, quantity: str, melt_rate: float) -> Measure:
         if hours != 24 or f"{kind}_day" not in timeline.series.slots.values:
             return summed
         daily = days.reported_daily(timeline, f"{kind}_day")
-        used = ~np.isnan(daily) & np.logical_not(summed.whole)
-        return Measure(np.where(used, daily, summed.value), np.logical_or(used, summed.whole))
+        used = ~np.isnan(daily) & ~summed.known
+        return Measure(np.where(used, daily, summed.value), used | summed.known)
     return Measure(_value(timeline, quantity))
 
 

@@ -101,7 +101,7 @@ class StationStore:
     def forget_before(self, time: int) -> None:
         """Fold each day that ended before `time` into its daily values, and drop the days that are too old."""
         self.forecasts.forget_before(time)
-        cut = int(days.end_of(days.day_at(np.int64(time)) - 1))
+        cut = int(days.end_of(days.day_at(np.array([time])) - 1)[0])
         if cut <= self._folded_until:
             return
         self._folded_until = cut

@@ -23,9 +23,9 @@ class Memo:
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        if key not in self._memo:
-            self._memo[key] = compute()
-        result: T = self._memo[key]
+        result: T | None = self._memo.get(key)
+        if result is None:
+            result = self._memo[key] = compute()
         return result
 
 
@@ -97,7 +97,7 @@ class Timeline(Memo):
     def take(self, by_slot: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
         """An array over the slots, as it stands at each time."""
         if len(self.column) == 1:
-            return by_slot.take(self.column[0], axis=1)
+            return np.take(by_slot, self.column[0], axis=1)
         return np.take_along_axis(by_slot, self.column, axis=1)
 
     def reported(self, elements: tuple[str, ...], within: int) -> Mask:
@@ -117,10 +117,16 @@ class Timeline(Memo):
     def standing_of(self, values: Floats, latest: Ints) -> Floats:
         column = self.take(latest)
         stale = self.times - self.series.slots.times[column] >= self.lasting
-        standing: Floats = values.take(column + np.arange(0, values.size, values.shape[1])[:, None])
+        standing = of_each_source(values, column)
         standing[stale] = np.nan
         return standing
 
     @cached_property
     def unknown(self) -> Floats:
         return np.full(self.shape, np.nan)
+
+
+def of_each_source(values: Floats, columns: Ints) -> Floats:
+    """`np.take_along_axis` on the time axis, at a third of its cost."""
+    taken: Floats = values.take(columns + np.arange(0, values.size, values.shape[1])[:, None])
+    return taken

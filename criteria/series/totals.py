@@ -23,6 +23,10 @@ class Measure(NamedTuple):
     value: Floats
     whole: Mask | None = None  # where it is not, the value is only a lower bound. None is everywhere.
 
+    @property
+    def known(self) -> Mask:
+        return ~np.isnan(self.value) if self.whole is None else self.whole
+
 
 class _Hours(NamedTuple):
     amount: Ints  # in millionths
@@ -34,7 +38,7 @@ def total(timeline: Timeline, kind: str, hours: int, melt_rate: float) -> Measur
         rain, melt = (total(timeline, part, hours, melt_rate) for part in ("precipitation", "snowmelt"))
         both = np.round(rain.value + melt.value, 6)
         value = np.where(np.isnan(both), np.fmax(rain.value, melt.value), both)
-        return Measure(value, np.logical_and(_whole(rain), _whole(melt)))
+        return Measure(value, rain.known & melt.known)
     value, whole = _summed(timeline, kind, hours, melt_rate)
     for given_hours in _GIVEN_HOURS[kind]:
         if given_hours > hours or f"{kind}_{given_hours}h" not in timeline.series.slots.values:
@@ -45,10 +49,6 @@ def total(timeline: Timeline, kind: str, hours: int, melt_rate: float) -> Measur
         if given_hours == hours:
             value, whole = np.where(np.isnan(given), value, given), whole | ~np.isnan(given)
     return Measure(value, whole)
-
-
-def _whole(measure: Measure) -> Mask:
-    return ~np.isnan(measure.value) if measure.whole is None else measure.whole
 
 
 def _summed(timeline: Timeline, kind: str, hours: int, melt_rate: float) -> tuple[Floats, Mask]:

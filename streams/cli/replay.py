@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -5,16 +6,14 @@ from typing import TYPE_CHECKING
 import click
 
 from criteria.engine.engine import Engine
-from criteria.errors import InputError
-from criteria.records.alerts import Alert
-from criteria.times import NEVER
+from criteria.rules.ruleset import RuleSet
 from streams.cli.rule_options import RuleOptions, rule_options
 from streams.cli.sender_options import sender_options
-from streams.files import ReadContext, merged
+from streams.files import ReadContext, merged, total_bytes
 from streams.outputs.sender import Sender
 from streams.outputs.writers import FORMATS, open_writer
-from streams.progress import progress_bar
-from streams.replay import Account, play
+from streams.progress import Progress, progress_bar
+from streams.replay import Account, Changes, play
 
 if TYPE_CHECKING:
     from streams.report import Report
@@ -54,19 +53,15 @@ def command(
     """
     engine = Engine(rules.load())
     other = Engine(replace(rules, criteria=compare).load()) if compare else None
-    other_alerts: list[Alert] = []
-    page = _report(engine) if report or compare else None
+    page = _report(engine) if report else None
+    changes = Changes()
 
     with progress_bar("replay") as bar, open_writer(format, out, sender) as writer:
-
-        def say(text: str) -> None:
-            bar.hide()
-            click.echo(text, err=True)
-
-        account = Account(say, strict)
-        context = ReadContext.for_rules(engine.ruleset, rules.station_namer(engine.ruleset, say), on_note=say)
-        context.on_problem = account.skip
-        for records in merged(files, context):
+        account = Account(bar.say, strict)
+        context = _context(files, rules, [engine, other] if other else [engine], account, bar)
+        for number, records in enumerate(merged(files, context)):
+            if number == 0:
+                account.skip_unknown_stations(context)
             outcome = play(engine, records)
             context.reject(outcome.rejections)
             account.count(records, outcome)
@@ -75,16 +70,40 @@ def command(
             if page:
                 page.add(records, outcome.alerts)
             if other:
-                other_alerts += play(other, records).alerts
+                changes.add(outcome.alerts, instead := play(other, records).alerts)
+                if page:
+                    page.compare(other.ruleset, instead)
+        account.close(engine, context)
 
-    if engine.data_time == NEVER:
-        raise InputError("nothing was judged")
-    for line in account.summary(engine, context.unwanted_rows, context.unwanted_stations):
+    for line in changes.summary(str(compare)) if compare else ():
         click.echo(line, err=True)
-    if page and other:
-        page.compare(other.ruleset, other_alerts)
     if page and report:
         page.write(report)
+        click.echo(f"The report is in {report}.", err=True)
+
+
+def _context(
+    files: Sequence[Path], rules: RuleOptions, engines: Sequence[Engine], account: Account, bar: Progress
+) -> ReadContext:
+    """Files are read whole before any is judged, so each of the two takes half of the bar."""
+    ruleset = RuleSet(
+        [area for engine in engines for area in engine.ruleset.areas], annex=engines[0].ruleset.annex
+    )
+    size, read = max(1, total_bytes(files)), 0
+
+    def on_progress(count: int) -> None:
+        nonlocal read
+        read += count
+        bar.show(read / size / 2, "reading")
+
+    return ReadContext.for_rules(
+        ruleset,
+        rules.station_namer(ruleset, account.note),
+        on_problem=account.skip,
+        on_note=account.note,
+        on_progress=on_progress,
+        on_merged=lambda share: bar.show((1 + share) / 2, "judging"),
+    )
 
 
 def _report(engine: Engine) -> "Report":

@@ -1,0 +1,1 @@
+"""kijun beside its peers. `make bench` runs them all."""

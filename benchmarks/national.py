@@ -1,0 +1,104 @@
+"""A generated Japan: areas with varied thresholds, their stations, and a winter for them to report.
+
+Nothing here is JMA's but the forms of the criteria, which are those of the five shipped sheets.
+"""
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from criteria.rules import conditions as c
+from criteria.rules.area import Area, Criterion, Station
+from criteria.rules.files import SHIPPED, format_area, read_directory
+from criteria.rules.overrides import with_stations
+from criteria.times import HOUR, MINUTE, format_time, parse_time
+
+START = parse_time("2025-01-10T00:00")
+INTERVAL = 10 * MINUTE
+STATIONS_PER_AREA = 2
+_VARIED = ("wind_speed", "snowfall_12h", "wave_height", "visibility", "humidity_min")
+
+
+@dataclass(frozen=True)
+class Nation:
+    areas: int = 1770
+    stations: int = 1300
+    offices: int = 58
+    seed: int = 1
+
+    @property
+    def station_ids(self) -> list[str]:
+        return [str(11001 + number) for number in range(self.stations)]
+
+    def rules(self) -> list[Area]:
+        chance, models, ids = random.Random(self.seed), read_directory(SHIPPED), self.station_ids
+        areas = []
+        for number in range(self.areas):
+            office = number % self.offices
+            local = ids[office :: self.offices]
+            first = number // self.offices
+            stations = [Station(local[(first + next_) % len(local)]) for next_ in range(STATIONS_PER_AREA)]
+            model, factor = with_stations(chance.choice(models), stations), chance.uniform(0.8, 1.25)
+            areas.append(
+                replace(
+                    model,
+                    code=str(9_000_000 + number),
+                    name=f"generated {number}",
+                    name_en="",
+                    office=str(900_000 + office),
+                    cells={},
+                    criteria=tuple(_scaled(criterion, factor) for criterion in model.criteria),
+                )
+            )
+        return areas
+
+    def write_rules(self, directory: Path) -> Path:
+        directory.mkdir(parents=True, exist_ok=True)
+        for area in self.rules():
+            (directory / f"{area.code}.yaml").write_text(f"# Generated.\n{format_area(area)}", "utf-8")
+        return directory
+
+    def snapshots(self, count: int) -> Iterator[list[dict[str, Any]]]:
+        """Every station's reading, every ten minutes. As from AMeDAS, snow comes only on the hour."""
+        chance, ids = np.random.default_rng(self.seed), self.station_ids
+        place = chance.uniform(0, 2 * math.pi, self.stations)
+        climate, depth = chance.uniform(-6, 9, self.stations), np.zeros(self.stations)
+        for step in range(1, count + 1):
+            time = START + step * INTERVAL
+            hours = (time - START) / HOUR
+            storm = np.clip(np.sin(hours / 15 + place) * 5 - 4, 0, 1)  # each station has one every four days
+            temperature = climate + 3 * math.sin(hours * math.pi / 12) + chance.normal(0, 0.2, self.stations)
+            rain = np.round(storm * chance.uniform(0, 1.2, self.stations) * 2) / 2
+            columns = {
+                "temperature": temperature.round(1),
+                "humidity": (62 + 33 * storm + chance.normal(0, 2, self.stations)).clip(0, 100).round(),
+                "wind_speed": (3 + 9 * storm + chance.normal(0, 0.7, self.stations)).clip(0).round(1),
+                "precipitation_10m": rain,
+                "precipitation_1h": np.round(storm * 7) / 2,
+            }
+            if time % HOUR == 0:
+                snowfall = np.round(storm * chance.uniform(1, 5, self.stations)) * (temperature < 1)
+                depth = np.maximum(depth + snowfall - (step % 36 == 0), 0)
+                columns |= {"snowfall_1h": snowfall, "snow_depth": depth}
+            stamp, rows = (
+                format_time(time),
+                zip(*(column.tolist() for column in columns.values()), strict=True),
+            )
+            yield [
+                {"station": id_, "time": stamp, **dict(zip(columns, row, strict=True))}
+                for id_, row in zip(ids, rows, strict=True)
+            ]
+
+
+def _scaled(criterion: Criterion, factor: float) -> Criterion:
+    def scale(node: c.Condition) -> c.Condition | None:
+        if isinstance(node, c.Compare) and node.quantity in _VARIED and not isinstance(node.threshold, str):
+            return replace(node, threshold=max(1, round(node.threshold * factor)))
+        return c.rebuilt(node, scale)
+
+    return replace(criterion, wording="", when=criterion.when and scale(criterion.when))
