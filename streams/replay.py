@@ -62,9 +62,8 @@ class Account:
         unused = _some([f"{quoted(id_)} ({place})" for id_, place in context.unwanted_stations.items()], 3)
         if engine.data_time == NEVER:
             how = f"no area uses {unused}. Name the area and the station with --area CODE --station ID"
-            raise InputError(
-                f"nothing was judged: {how if unused else 'the files hold no usable record for these areas'}"
-            )
+            why = how if unused else "the files hold no usable record for these areas"
+            raise InputError(f"nothing was judged: {why}")
         span = f"{format_time(self.first_time)[:16]} to {format_time(engine.data_time)[:16]} JST"
         self.say(f"Judged {span}: {self.readings:,} readings, {self.alerts:,} alerts.")
         if self.skipped:

@@ -89,7 +89,7 @@ def announce(chains: dict[str, Chain], plan: Plan, hearing: Hearing, shown: Trut
         if chain.level is not Level.NONE and key in plan.watch_of:
             before[plan.watch_of[key].index] = chain.level.rank
     change = np.diff(shown, axis=1, prepend=before[:, None])
-    watches, steps = np.nonzero(change)
+    watches, steps = np.divmod(np.flatnonzero(change != 0), change.shape[1])
     order = np.lexsort((watches, change[watches, steps] < 0, steps))
     for index, step in zip(watches[order].tolist(), steps[order].tolist(), strict=True):
         watch, level = plan.watches[index], LEVEL_OF_RANK[int(shown[index, step])]

@@ -85,7 +85,7 @@ def runs_of(truth: Truth) -> list[list[Run]]:
         return [[(value, 0, 1)] for value in truth[:, 0].tolist()]
     starts = np.ones(truth.shape, bool)
     np.not_equal(truth[:, 1:], truth[:, :-1], out=starts[:, 1:])
-    row, first = np.nonzero(starts)
+    row, first = np.divmod(np.flatnonzero(starts), steps)
     end = np.append(first[1:], 0)
     end[end == 0] = steps
     runs = list(zip(truth[row, first].tolist(), first.tolist(), end.tolist(), strict=True))

@@ -54,9 +54,8 @@ class OfficeSituation:
         if timeline.series is not self.stations and timeline.visible is None:
             timeline = replace(timeline, series=self.stations, day=None)  # cells ask the gauges too
         rows = [self.plan.row_of[station] for station in self.plan.snow_gauges]
-        return (
-            measure(timeline, "snow_depth").value[rows] - np.array([*self.plan.snow_gauges.values()])[:, None]
-        )
+        records: Floats = np.array([[depth] for depth in self.plan.snow_gauges.values()])
+        return measure(timeline, "snow_depth").value[rows] - records
 
     def _gauges_needed(self, node: c.RecordSnowDepth) -> int:
         return max(FEWEST_SNOW_GAUGES, math.ceil(round(float(node.share) * len(self.plan.snow_gauges), 6)))
