@@ -31,12 +31,14 @@ class Board:
     records: Records
     table: bytes
     digest: str
+    has_data: bool
 
     @staticmethod
     def of(levels: Iterable[LevelRecord]) -> "Board":
         records = {(record["area"], record["hazard"]): record for record in levels}
         table = orjson.dumps(_table(records))
-        return Board(records, table, hashlib.blake2b(table, digest_size=8).hexdigest())
+        has_data = any(record["status"] == Status.OK for record in records.values())
+        return Board(records, table, hashlib.blake2b(table, digest_size=8).hexdigest(), has_data)
 
 
 class BoardCache:

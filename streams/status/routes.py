@@ -12,7 +12,7 @@ from criteria.records.alerts import LevelRecord
 from criteria.series.labels import label_of
 from criteria.times import MINUTE, NEVER, format_time
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Hazard, Level
-from streams.status.board import BoardCache, cell_of
+from streams.status.board import Board, BoardCache, cell_of
 from streams.status.guard import guarded
 from streams.status.source import NotHere, Pulse, StatusSource
 
@@ -69,13 +69,16 @@ class _Api:
             criteria = await self._source.explain(area, hazard)
         except NotHere as reason:
             return _json(answer | {"error": str(reason)}, status=503)
+        data_times = self._source.pulse().data_times
+        # Where observations end and forecasts begin. Of an office judged elsewhere, this is the best guess.
+        present = data_times.get(record["office"], max(data_times.values(), default=int(time.time())))
         quantities = {check["quantity"] for criterion in criteria for check in criterion["checks"]}
         return _json(
             answer
             | {
                 "criteria": criteria,
                 "quantities": {quantity: label_of(quantity) for quantity in sorted(quantities)},
-                "data_time": _time_or_none(self._source.pulse().data_times.get(record["office"], NEVER)),
+                "data_time": _time_or_none(present),
             }
         )
 
@@ -83,15 +86,15 @@ class _Api:
         """The page's own poll. The table is left out while the page has it already."""
         board = self._boards.current()
         table = None if request.query.get("have") == board.digest else orjson.Fragment(board.table)
-        return _json({"digest": board.digest, "table": table} | _freshness(self._source.pulse()))
+        return _json({"digest": board.digest, "table": table} | _freshness(self._source.pulse(), board))
 
 
-def _freshness(pulse: Pulse) -> dict[str, object]:
+def _freshness(pulse: Pulse, board: Board) -> dict[str, object]:
     now = int(time.time())
     newest = max(pulse.data_times.values(), default=NEVER)
     oldest_fresh = (newest if pulse.generated else now) - STALE_AFTER
     return {
-        "waiting": bool(pulse.data_times) and newest == NEVER,
+        "waiting": newest == NEVER and not board.has_data,
         "data_time": _time_or_none(newest),
         "data_age": None if newest == NEVER else now - newest,
         "stale": NEVER < newest < oldest_fresh,

@@ -47,6 +47,7 @@ function patchRow(row, area, hazards, staleSince) {
   if (row.drawn === content) return;
   row.drawn = content;
   row.dataset.area = area.code;
+  row.classList.toggle("stale", Boolean(staleSince));
   row.cells[0].replaceChildren(
     ...bothNames(area.names, area.code),
     staleSince ? html("small", { class: "behind" }, say("behind", jst(Date.parse(staleSince)))) : "",

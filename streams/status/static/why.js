@@ -42,11 +42,14 @@ export async function refreshWhy() {
     record && standing(answer),
     error && html("p", { class: "banner trouble" }, say("noReasons", error)),
     record && !error && standsUnmet(answer) && html("p", {}, say("notMetNow")),
-    ...criteria.map((criterion) => criterionCard(criterion, answer)),
+    ...mostTellingFirst(criteria).map((criterion) => criterionCard(criterion, answer)),
     record && html("p", { class: "muted" }, say("version", record.criteria_version)),
   ];
   byId("why-body").replaceChildren(...parts.filter(Boolean));
 }
+
+/** What is met, from the highest level down, and then what would come next. */
+const mostTellingFirst = (criteria) => [...criteria.filter(({ met }) => met), ...criteria.filter(({ met }) => !met).reverse()];
 
 const standsUnmet = ({ level: record, cell, criteria }) =>
   isRaised(STATES[cell]) && !criteria.some(({ level, met }) => met && level === record.level);

@@ -21,7 +21,7 @@ export const say = speaker({
   more: ["さらに表示", "Show more"],
   restCounts: ["{0} {1}", "{0}: {1}"],
   restClear: ["基準未満", "Below"],
-  behind: ["▲ {0} 以降データなし", "▲ No data since {0}"],
+  behind: ["⚠ {0} 以降データなし", "⚠ No data since {0}"],
 
   connecting: ["接続中…", "Connecting…"],
   dataTime: ["{0} JST のデータ", "Data of {0} JST"],
@@ -35,7 +35,7 @@ export const say = speaker({
   stale: ["データが古くなっています", "The data is stale."],
   staleDetail: ["最新のデータは {0} JST（{1}）です。", "The newest is of {0} JST, {1}."],
   someStale: ["一部のデータが古くなっています", "Some data is stale."],
-  someStaleDetail: ["▲ の付いた市町村にはデータが届いていません。", "Areas marked ▲ are not getting any."],
+  someStaleDetail: ["⚠ の付いた市町村にはデータが届いていません。", "Areas marked ⚠ are not getting any."],
   problem: ["表示が最新でない可能性があります", "The levels may be out of date."],
 
   close: ["閉じる", "Close"],
