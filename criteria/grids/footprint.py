@@ -36,7 +36,7 @@ def positions_in(sorted_items: Ints, items: Ints) -> Overlap:
 def distinct(parts: Iterable[Ints]) -> Ints:
     """The distinct numbers of all the parts, in rising order."""
     numbers = np.sort(np.concatenate([np.empty(0, np.int64), *parts]))
-    return numbers[np.diff(numbers, prepend=-1) != 0]
+    return np.compress(np.diff(numbers, prepend=-1) != 0, numbers)
 
 
 class Sites:
@@ -175,4 +175,4 @@ def _margin_rows(annex: Annex, name: str, codes: Sequence[str]) -> Ints:
     for span in spans:
         others[span] = False
     candidates = np.flatnonzero(others)
-    return candidates[near[rows[candidates] - top, columns[candidates] - left]]
+    return np.compress(near[rows[candidates] - top, columns[candidates] - left], candidates)

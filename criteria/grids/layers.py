@@ -145,9 +145,15 @@ def _overlay(target: Values, where: Where, values: Values) -> None:
 
 
 def _by_hour(start: int, end: int, amounts: Values) -> Iterator[tuple[int, Values]]:
-    """An amount spread evenly over its hours."""
-    hourly = amounts if end - start == HOUR else amounts / np.float32((end - start) / HOUR)
-    return ((time, hourly) for time in range(end, start, -HOUR))
+    """An amount spread evenly over its hours, in tenths that add up to it."""
+    hours = (end - start) // HOUR
+    if hours == 1:
+        yield end, amounts
+        return
+    so_far = np.round(np.outer(np.arange(hours + 1) / hours, amounts), 1)
+    yield from zip(
+        range(start + HOUR, end + 1, HOUR), np.diff(so_far, axis=0).round(1).astype(np.float32), strict=True
+    )
 
 
 def _differences(element: str, start: int, totals: dict[int, Values]) -> Iterator[tuple[int, Values]]:

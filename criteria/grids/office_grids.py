@@ -11,7 +11,7 @@ from criteria import limits
 from criteria.engine.finding import FALSE, UNKNOWN, Finding
 from criteria.errors import InputError
 from criteria.grids.annex import CURVES, Annex, tables_for
-from criteria.grids.footprint import Footprint
+from criteria.grids.footprint import Footprint, distinct
 from criteria.grids.gauges import GaugeRain
 from criteria.grids.layers import Layer, in_view, layers_of
 from criteria.grids.saving import GridState, dump_state, load_state
@@ -29,13 +29,14 @@ from criteria.rules.area import Area
 from criteria.rules.conditions import AnnexCells
 from criteria.times import DAY, HOUR, NEVER, format_time, to_datetime
 
+__all__ = ["CellSeries", "OfficeGrids"]
+
 # How long each element is kept. Effective humidity and runs of cold days look back a week.
 HISTORY = {
     **dict.fromkeys(GRID_ELEMENTS, DAY + HOUR),
     **dict.fromkeys(INDEX_ELEMENTS, STANDS),
     **dict.fromkeys(("precipitation", "snowfall", "snow_depth"), limits.LONGEST_WINDOW + HOUR),
     **dict.fromkeys(("temperature", "humidity"), 8 * DAY),
-    "lightning_activity": 3 * HOUR,
 }
 _USUAL_LEAD = 6 * HOUR
 _TANK_INPUTS = ("precipitation", "soil_index", "soil_tank_1", "soil_tank_2")
@@ -151,6 +152,13 @@ class OfficeGrids:
         ):
             self._series[area.code] = series
         return series
+
+    def changes(self, leads: Iterable[int]) -> set[int]:
+        """The times at which the clock alone can change a verdict: a step enters a lead, comes, or lapses."""
+        shifts = {0, STANDS, *(-lead for lead in leads)}
+        steps = {time for tile in self._store for time in tile.times}
+        silences = (said.until for by_witness in self._memory.values() for said in by_witness.values())
+        return {time + shift for time in steps for shift in shifts} | set(distinct(silences).tolist())
 
     def dump(self) -> bytes:
         gauges = self._gauges

@@ -92,7 +92,8 @@ def series_of(
     for name, (own_times, values, forecast) in found.items():
         columns = np.searchsorted(times, own_times)
         series.values[name] = np.full((len(chosen), len(times)), np.nan)
-        series.values[name][:, columns] = _as_written(values, spread=name.endswith("_1h"))
+        # Back from single precision, so that decimals compare as written.
+        series.values[name][:, columns] = values.astype(np.float64).round(2)
         series.forecast[name] = np.zeros(len(times), np.bool_)
         series.forecast[name][columns] = forecast
     return series
@@ -101,18 +102,3 @@ def series_of(
 def _refined(group: Ints, kind: Ints) -> Ints:
     """Groups, numbered from 0, whose members share both a group and a kind."""
     return np.unique(group * (kind.max(initial=0) + 1) + kind, return_inverse=True)[1]
-
-
-def _as_written(values: Values, spread: bool) -> Floats:
-    """Single precision back to decimals, so that thresholds compare as written."""
-    exact = values.astype(np.float64)
-    # An amount spread over up to 24 hours is a whole number of tenths over 1 to 24. Its shares must add up.
-    written = exact.round(2)
-    if spread:
-        for hours in (3, 4, 6, 12, 24):
-            share = (exact * hours).round(1) / hours
-            written = np.where(
-                (written.astype(np.float32) != values) & np.isclose(share, exact, 3e-7, 0), share, written
-            )
-        return np.where(np.isclose(written, exact, 3e-7, 0), written, exact)
-    return written

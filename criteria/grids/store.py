@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,7 +27,7 @@ def step_starts(times: Sequence[int], issued: int | None, period: int) -> list[i
     """Each step speaks for the time after its start. It replaces the lesser forecasts of that time."""
     spacing = period or (min(times[1] - times[0], LONGEST_STEP) if len(times) > 1 else STANDS)
     first = times[0] - spacing if issued is None else max(times[0] - spacing, min(issued, times[0] - 1))
-    return [first, *(max(last, time - LONGEST_STEP) for last, time in zip(times, times[1:], strict=False))]
+    return [first, *(max(last, time - LONGEST_STEP) for last, time in pairwise(times))]
 
 
 class TileStore:

@@ -123,7 +123,7 @@ class Thresholds:
             kept = (self._table.thresholds[entries][:, columns] != NO_THRESHOLD).all(axis=1) & bool(columns)
         for name in listings:
             kept &= np.isin(self._table.site[rows], annex.tables[name].site)
-        return rows[kept]
+        return np.compress(kept, rows)
 
 
 def _truth(reached: Mask) -> Truth:
