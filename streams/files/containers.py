@@ -16,7 +16,7 @@ from typing import IO, Any
 
 from criteria.errors import InputError, quoted
 
-CHUNK_BYTES = 2**18  # small enough that a block's cells stay in the processor's cache
+CHUNK_BYTES = 2**20
 UNPACKED_BYTES = 16 * 2**30
 # Tables of numbers pack 5 to 100 times. Past the first 64 MiB, more than this is a bomb.
 UNPACKED_RATIO = 500

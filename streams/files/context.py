@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Self
 
 from criteria import limits
 from criteria.errors import InputError
 from criteria.records.notices import Notice
-from criteria.records.readings import Readings, Rejection
+from criteria.records.readings import Ints, Readings, Rejection
 from criteria.records.tiles import Tile
 from criteria.rules.ruleset import RuleSet
 from streams.files.naming import StationNamer
@@ -24,6 +25,12 @@ def latest_believable() -> int:
     return int(time.time()) + limits.CLOCK_SKEW
 
 
+def _cells_of(ruleset: RuleSet) -> Ints:
+    from criteria.grids.routing import TileRouter
+
+    return TileRouter(ruleset.areas, ruleset.annex).wanted_cells()
+
+
 def _raise(error: InputError) -> None:
     raise error
 
@@ -36,7 +43,7 @@ class ReadContext:
     on_note: Callable[[str], None] = lambda text: None
     on_progress: Callable[[int], None] = lambda count: None  # bytes read from disk since the last call
     on_merged: Callable[[float], None] = lambda share: None  # how much of it `merged` has handed on
-    wanted_cells: Any = None  # handed to the grid reader
+    wanted_cells: Callable[[], Ints | None] = lambda: None  # asked only if a grid turns up; None keeps all
     points: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # latitude, longitude by station
     wanted_stations: Collection[str] | None = None  # rows of others are dropped unchecked; None keeps all
 
@@ -64,6 +71,7 @@ class ReadContext:
             if station.latitude is not None and station.longitude is not None
         }
         self.wanted_stations = frozenset(ruleset.offices_of_station) if only_wanted else None
+        self.wanted_cells = cache(lambda: _cells_of(ruleset) if only_wanted else None)
 
     def numbering(self, place: str, unit: str = "") -> int:
         """The origin to which a file adds its line numbers, or its numbers of some other `unit`."""

@@ -24,6 +24,7 @@ from streams.files.context import ReadContext, Record
 from streams.files.reader import Refusals, files_in, read_file
 
 RUN_ROWS = 250_000
+TILE_BYTES_HELD = 200 * 2**20
 CHUNK_ROWS = 100_000  # a chunk is longer only so as not to split a time
 
 
@@ -38,7 +39,16 @@ def merged(
             for record in refusals.sparing(read_file(path, context)):
                 sorter.add(record)
         refusals.settle(InputError("no file was given"))
-        yield from sorter.chunks(chunk_rows)
+        handed = 0
+        for chunk in sorter.chunks(chunk_rows):
+            yield chunk
+            handed += sum(map(_weight, chunk))
+            context.on_merged(handed / sorter.weight)
+
+
+def _weight(record: Record) -> int:
+    """Roughly the work of judging it."""
+    return len(record) if isinstance(record, Readings) else 1000 if isinstance(record, Tile) else 1
 
 
 def _in_order(parts: list[Readings]) -> Readings:
@@ -81,6 +91,17 @@ class _SpilledRun(_Run):
         return Readings(station, time, issued, columns, origin, np.zeros_like(origin))
 
 
+class _SpilledTile:
+    def __init__(self, tile: Tile, spill: IO[bytes]) -> None:
+        self._spill, self._offset = spill, spill.seek(0, os.SEEK_END)
+        self._size = spill.write(encode_tile(tile))
+        self._origin = tile.origin
+
+    def load(self) -> Tile:
+        self._spill.seek(self._offset)
+        return decode_tile(self._spill.read(self._size), origin=self._origin)
+
+
 class _Sorter:
     def __init__(self, stack: ExitStack, run_rows: int) -> None:
         self._stack = stack
@@ -89,13 +110,16 @@ class _Sorter:
         self._held = 0
         self._runs: list[_Run] = []
         self._notices: dict[int, list[Notice]] = defaultdict(list)
-        self._tiles: dict[int, list[tuple[int, int, int]]] = defaultdict(list)  # offset, size and origin
+        self._tiles: dict[int, list[Tile | _SpilledTile]] = defaultdict(list)
+        self._tile_bytes = 0
+        self.weight = 0
 
     @cached_property
     def _spill(self) -> IO[bytes]:
         return self._stack.enter_context(TemporaryFile(prefix="kijun-"))
 
     def add(self, record: Record) -> None:
+        self.weight += _weight(record)
         if isinstance(record, Readings):
             self._parts.append(record)
             self._held += len(record) + 50  # a small part costs far more than its rows
@@ -103,9 +127,9 @@ class _Sorter:
                 self._runs.append(_SpilledRun(_in_order(self._parts), self._spill))
                 self._parts, self._held = [], 0
         elif isinstance(record, Tile):
-            offset = self._spill.seek(0, os.SEEK_END)
-            size = self._spill.write(encode_tile(record))
-            self._tiles[record.known_at].append((offset, size, record.origin))
+            self._tile_bytes += record.values.nbytes
+            is_held = self._tile_bytes <= TILE_BYTES_HELD
+            self._tiles[record.known_at].append(record if is_held else _SpilledTile(record, self._spill))
         else:
             self._notices[record.known_at].append(record)
 
@@ -118,7 +142,7 @@ class _Sorter:
         for until in sorted({*self._ends(chunk_rows).tolist(), *self._tiles, *self._notices}):
             parts = [rows for run in self._runs if (rows := run.between(after, until))]
             readings = [_in_order(parts)] if parts else []
-            tiles = [self._tile(*entry) for entry in self._tiles.get(until, ())]
+            tiles = [tile if isinstance(tile, Tile) else tile.load() for tile in self._tiles.pop(until, ())]
             yield [*readings, *tiles, *self._notices.get(until, ())]
             after = until
 
@@ -130,7 +154,3 @@ class _Sorter:
         order = times.argsort(kind="stable")
         filled = np.concatenate([run.counts for run in self._runs])[order].cumsum() // chunk_rows
         return np.append(times[order][np.diff(filled, prepend=0) > 0], times.max())
-
-    def _tile(self, offset: int, size: int, origin: int) -> Tile:
-        self._spill.seek(offset)
-        return decode_tile(self._spill.read(size), origin=origin)

@@ -10,7 +10,6 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 from criteria.errors import InputError
-from criteria.records.readings import Readings
 from streams.files.containers import Content, contents
 from streams.files.context import ReadContext, Record
 from streams.files.json_formats.records import read_json
@@ -75,7 +74,7 @@ class Refusals:
         """The records up to the error, if there is one."""
         try:
             for record in records:
-                self._any_read = self._any_read or isinstance(record, Readings)
+                self._any_read = True
                 yield record
             self._any_read = True
         except InputError as error:

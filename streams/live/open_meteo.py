@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import AsyncIterator, Iterable, Sequence
+from typing import Any
 
 from criteria.errors import InputError
 from criteria.records.readings import Readings
@@ -61,7 +62,7 @@ class OpenMeteoFeed:
         body = await client.get(self._url, query)
         try:
             document = parse_json(body)
-            replies = document if isinstance(document, list) else [document]
+            replies: list[Any] = document if isinstance(document, list) else [document]
             if len(replies) != len(stations) or not all(isinstance(r, dict) and is_reply(r) for r in replies):
                 raise InputError(f"not a forecast for each of the {len(stations)} places asked for")
         except InputError as error:

@@ -10,6 +10,7 @@ import numpy as np
 from criteria.errors import InputError, quoted
 from criteria.records.elements import ELEMENTS
 from criteria.records.readings import Floats
+from streams.files.tables.packed import distinct
 from streams.files.units import conversion, plain_unit
 
 _MEMO_SIZE = 20_000
@@ -44,7 +45,8 @@ class Memo(dict[str, float]):
         return value
 
     def column(self, cells: Sequence[str]) -> Floats:
-        return np.fromiter(map(self.__getitem__, cells), np.float64, len(cells))
+        spellings, codes = distinct(cells)
+        return np.fromiter(map(self.__getitem__, spellings), np.float64, len(spellings))[codes]
 
     def why_refused(self, cell: str) -> str:
         try:

@@ -12,6 +12,7 @@ from criteria.errors import InputError, quoted
 from criteria.records.readings import Floats
 from criteria.times import DAY, HOUR, JST_OFFSET, MINUTE
 from streams.files.tables.cells import CELL_LENGTH, Memo, tidy
+from streams.files.tables.packed import cut
 
 _YEARS = range(1872, 9999)
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -68,8 +69,8 @@ class TimeColumn:
             times = np.full(len(cells), math.inf)
         else:
             # A decade has 87,000 times, but only 3,650 dates and 24 clocks. Most dates are ten characters.
-            times = self._days.column([cell[:10] for cell in cells])
-            times += self._clocks.column([cell[10:] for cell in cells])
+            days, clocks = cut(cells, 10)
+            times = self._days.column(days) + self._clocks.column(clocks)
         if rows := np.flatnonzero(np.isinf(times)).tolist():
             others = [cells[row] for row in rows]
             self._settle_order(others)

@@ -14,6 +14,7 @@ from streams.files.context import ReadContext
 from streams.files.naming import StationNamer
 from streams.files.tables.cells import Memo, NumberColumn, tidy
 from streams.files.tables.dates import TimeColumn, has_date
+from streams.files.tables.packed import distinct
 from streams.files.tables.rows import Columns
 
 _USABLE_QUALITY = ("8", "5")  # 正常値 and 準正常値
@@ -160,10 +161,7 @@ class Block:
         if isinstance(station, str):
             spellings, codes = [station], np.zeros(len(usable), np.int64)
         else:
-            cells = self._columns[station]
-            spellings = list(dict.fromkeys(cells))
-            code_of = {spelling: code for code, spelling in enumerate(spellings)}
-            codes = np.fromiter(map(code_of.__getitem__, cells), np.int64, len(cells))
+            spellings, codes = distinct(self._columns[station])
         ids, wanted = [""] * len(spellings), np.zeros(len(spellings), bool)
         origins = self._origins[usable]
         seen = np.unique(codes[usable], return_index=True, return_counts=True)

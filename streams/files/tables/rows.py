@@ -29,20 +29,8 @@ def _unless_whole_line(quoted: re.Match[str]) -> str:
     return quoted["line"] or ""
 
 
-def even_columns(text: str, separator: str, width: int) -> Columns | None:
-    """The quick way: the columns of a block whose lines all have `width` cells, none of them quoted."""
-    if '"' in text or not text.endswith("\n"):
-        return None
-    lines = text.count("\n")
-    cells = text.replace("\n", f"{separator}\n{separator}").split(separator)
-    stride = width + 1  # each line's end has become a cell
-    if len(cells) != lines * stride + 1 or cells[width::stride].count("\n") != lines:
-        return None
-    return [cells[column:-1:stride] for column in range(width)]
-
-
 def split_rows(lines: Sequence[str], separator: str) -> Iterator[tuple[int, Row]]:
-    """The careful way: each row that holds anything, with the index of its first line."""
+    """Each row that holds anything, with the index of its first line."""
     following = 0
     for index, line in enumerate(lines):
         if index < following:

@@ -1,6 +1,5 @@
 """Finds a table's header, and hands the rows under it on in blocks."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, takewhile
 
@@ -11,8 +10,9 @@ from criteria.records.readings import Readings
 from streams.files.context import ReadContext
 from streams.files.tables.download import download_layout
 from streams.files.tables.layout import Block, Layout
+from streams.files.tables.packed import even_columns
 from streams.files.tables.product import product_layout
-from streams.files.tables.rows import Row, even_columns, find_separator, has_figures, split_rows
+from streams.files.tables.rows import Row, find_separator, has_figures, split_rows
 
 COLUMNS = 16_384  # as in Excel
 _HEADING_ROWS = 100
@@ -77,8 +77,6 @@ class _Table:
 
     def _even_block(self, text: str, first_line: int) -> Block | None:
         """The text as one block, if every line of it is plainly a row of data."""
-        if "#" in text and re.search("^#", text, re.MULTILINE):
-            return None
         if not self._layout or not (columns := even_columns(text, self._separator, self._layout.width)):
             return None
         origins = self._origin + first_line + np.arange(len(columns[0]))
