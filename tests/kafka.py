@@ -132,7 +132,7 @@ class Installation(ExitStack):
 
     def run(self, *arguments, environment=None):
         """Run a command, such as `feed`, to its end against this installation."""
-        command = [*KIJUN, *map(str, arguments), *self.options]
+        command = [*KIJUN, *map(str, (*arguments, *self.options))]
         variables = os.environ | (environment or {})
         return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, env=variables)
 

@@ -16,6 +16,7 @@ from criteria.records.notices import Notice
 from criteria.records.readings import Readings
 from criteria.records.tiles import Tile, encode_tile
 from streams.kafka.connection import Connection
+from streams.kafka.topics import Topics
 
 Record = Readings | Tile | Notice
 
@@ -51,34 +52,41 @@ async def publish_all(connection: Connection, chunks: AsyncIterable[Sequence[Rec
 
 
 async def _deliver(connection: Connection, producer: AIOKafkaProducer, records: Sequence[Record]) -> int:
-    topics = connection.topics
-    tiles = sorted((record for record in records if isinstance(record, Tile)), key=lambda tile: tile.known_at)
-    messages = [(topics.observations, message) for message in observation_messages(records)]
-    messages += [(topics.grids, encode_tile(tile)) for tile in tiles]
-    try:
-        async with asyncio.timeout(DELIVERY_TIMEOUT):
-            # Only one partition keeps them in order, whatever the topic has.
-            await asyncio.gather(
-                *[await producer.send(topic, value, partition=0) for topic, value in messages]
-            )
-    except (KafkaError, TimeoutError) as error:
-        cause = str(error) or f"no answer in {DELIVERY_TIMEOUT} s"
-        raise InputError(
-            f"could not deliver ({cause}). It is safe to send it all again", connection.place
-        ) from error
-    return len(messages)
+    count = 0
+    for topic, run in _in_time_order(connection.topics, records):
+        try:
+            async with asyncio.timeout(DELIVERY_TIMEOUT):
+                # Only one partition keeps them in order, whatever the topic has.
+                receipts = [await producer.send(topic, message, partition=0) for message in run]
+                count += len(await asyncio.gather(*receipts))
+        except (KafkaError, TimeoutError) as error:
+            cause = str(error) or f"no answer in {DELIVERY_TIMEOUT} s"
+            raise InputError(
+                f"could not deliver ({cause}). It is safe to send all again", connection.place
+            ) from error
+        # The worker orders the two topics by Kafka's timestamps, which are in milliseconds.
+        await asyncio.sleep(0.002)
+    return count
 
 
-def observation_messages(records: Iterable[Record]) -> Iterator[bytes]:
-    """JSON arrays in time order. One time is split only if it cannot fit in a message."""
-    timed: list[tuple[int, dict[str, Any]]] = []
+def _in_time_order(topics: Topics, records: Sequence[Record]) -> Iterator[tuple[str, Iterable[bytes]]]:
+    """Runs of messages for one topic."""
+    timed: list[tuple[int, Any]] = []  # a tile, or a record as it goes on the wire
     for record in records:
         if isinstance(record, Readings):
             timed += zip(record.known_at.tolist(), record.records(), strict=True)
-        elif not isinstance(record, Tile):
-            timed.append((record.known_at, notice_record(record)))
-    timed.sort(key=lambda pair: pair[0])
+        else:
+            timed.append((record.known_at, record if isinstance(record, Tile) else notice_record(record)))
+    timed.sort(key=lambda pair: (pair[0], isinstance(pair[1], Tile)))
+    for are_tiles, run in groupby(timed, key=lambda pair: isinstance(pair[1], Tile)):
+        if are_tiles:
+            yield topics.grids, (encode_tile(tile) for _, tile in run)
+        else:
+            yield topics.observations, packed_messages(run)
 
+
+def packed_messages(timed: Iterable[tuple[int, dict[str, Any]]]) -> Iterator[bytes]:
+    """JSON arrays of the records, which come with their times. A time is split only if it cannot fit."""
     packed: list[bytes] = []
     size = 0
     for _, group in groupby(timed, key=lambda pair: pair[0]):

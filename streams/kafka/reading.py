@@ -14,18 +14,17 @@ class TopicReader:
         self._ends = ends
 
     async def backlog(self) -> AsyncIterator[list[ConsumerRecord]]:
-        """What the topic held when it was opened, and perhaps a little more."""
+        """What the topic held when it was opened."""
         while any([await self._consumer.position(tp) < end for tp, end in self._ends.items()]):
-            yield await self.fetch()
+            for tp, records in (await self._consumer.getmany(timeout_ms=200)).items():
+                if records[-1].offset >= self._ends[tp]:  # those are for `follow`
+                    self._consumer.seek(tp, self._ends[tp])
+                yield [record for record in records if record.offset < self._ends[tp]]
 
     async def follow(self) -> AsyncIterator[list[ConsumerRecord]]:
         while True:
-            if records := await self.fetch():
+            for records in (await self._consumer.getmany(timeout_ms=1000)).values():
                 yield records
-
-    async def fetch(self, timeout: float = 1) -> list[ConsumerRecord]:
-        fetched = await self._consumer.getmany(timeout_ms=timeout * 1000)
-        return [record for records in fetched.values() for record in records]
 
 
 @asynccontextmanager

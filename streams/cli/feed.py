@@ -1,0 +1,116 @@
+"""`kijun feed`"""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from criteria.errors import InputError
+from criteria.records.readings import Readings
+from streams.cli.kafka_options import kafka_options
+from streams.cli.rule_options import RuleOptions, rule_options
+from streams.cli.running import log_to_stderr, run_until_stopped
+from streams.cli.source_options import SourceOptions, source_options
+from streams.files import ReadContext, Record, merged, total_bytes
+from streams.live import LIVE_SOURCES, open_sources
+from streams.progress import progress_bar
+from streams.replay import Account
+
+if TYPE_CHECKING:
+    from streams.kafka import Connection
+
+log = logging.getLogger(__name__)
+
+
+@click.command()
+@click.argument("names", nargs=-1, metavar="SOURCE...")
+@kafka_options
+@rule_options
+@source_options
+@click.option("--strict", is_flag=True, help="Send nothing if a file has a bad line, rather than skip it.")
+def command(
+    names: tuple[str, ...], connection: "Connection", rules: RuleOptions, sources: SourceOptions, strict: bool
+) -> None:
+    """Publish files, merged by time, or poll the live sources `amedas` and `open-meteo`.
+
+    Give the rule options that the worker has: they say what a station's name means, and where forecasts
+    are wanted. Files go first, and live sources run until interrupted. Sending anything twice is harmless.
+    """
+    live = [name for name in names if name in LIVE_SOURCES]
+    files = [Path(name) for name in names if name not in LIVE_SOURCES]
+    if not (names or sources.watch):
+        raise click.UsageError(f"Name some files, a live source ({', '.join(LIVE_SOURCES)}), or --watch DIR.")
+    for path in files:
+        if not path.exists():
+            raise InputError(f"is neither a file nor a live source ({', '.join(LIVE_SOURCES)})", str(path))
+    if files:
+        asyncio.run(_feed_files(connection, files, rules, strict))
+    if live or sources.watch:
+        run_until_stopped(_feed_live(connection, live, rules, sources))
+
+
+async def _feed_files(
+    connection: "Connection", files: Sequence[Path], rules: RuleOptions, strict: bool
+) -> None:
+    from streams.kafka import publish_all
+
+    ruleset, size = rules.load(), max(1, total_bytes(files))
+    read = sent = 0
+
+    def on_progress(count: int) -> None:
+        nonlocal read
+        read += count
+        bar.show(read / size / 2, "reading")
+
+    async def chunks() -> AsyncIterator[list[Record]]:
+        nonlocal sent
+        for records in merged(files, context):
+            yield records
+            sent += _count(records)
+
+    with progress_bar("feed") as bar:
+        account = Account(bar.say, strict)
+        context = ReadContext.for_rules(
+            ruleset,
+            rules.station_namer(ruleset, account.note),
+            only_wanted=False,  # the worker may have other rules
+            on_problem=account.skip,
+            on_note=account.note,
+            on_progress=on_progress,
+            on_merged=lambda share: bar.show((1 + share) / 2, "sending"),
+        )
+        messages = await publish_all(connection, chunks())
+    if not messages:
+        raise InputError("nothing was sent: the files hold no usable record")
+    skipped = f" Skipped {account.skipped:,} bad lines or values." if account.skipped else ""
+    click.echo(f"Sent {sent:,} records in {messages:,} messages.{skipped}", err=True)
+
+
+async def _feed_live(
+    connection: "Connection", names: list[str], rules: RuleOptions, sources: SourceOptions
+) -> None:
+    from streams.kafka import publish_all
+
+    log_to_stderr()
+    ruleset = rules.load()
+    context = ReadContext.for_rules(
+        ruleset,
+        rules.station_namer(ruleset, log.info),
+        only_wanted=False,
+        on_problem=lambda error: log.warning("Skipped: %s", error),
+        on_note=log.info,
+    )
+
+    async def chunks() -> AsyncIterator[list[Record]]:
+        async for records in open_sources(names, sources, context).records():
+            yield records
+            log.info("Sent %s records", f"{_count(records):,}")
+
+    await publish_all(connection, chunks())
+
+
+def _count(records: Sequence[Record]) -> int:
+    return sum(len(record) if isinstance(record, Readings) else 1 for record in records)

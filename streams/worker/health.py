@@ -1,0 +1,60 @@
+"""A worker is healthy while every partition that it owns makes progress.
+
+A live process proves little: after a broker restart, a client can sit idle for ever.
+"""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Iterable
+
+from aiokafka import TopicPartition
+
+log = logging.getLogger(__name__)
+
+BROKER = "the broker"
+GROUP = "joining the group"
+_UNHEALTHY_AFTER = 30
+
+
+def duty_of(tp: TopicPartition) -> str:
+    return f"{tp.topic}/{tp.partition}"
+
+
+class Health:
+    def __init__(self, stuck_after: float) -> None:
+        self._stuck_after = stuck_after
+        self._progress = {GROUP: time.monotonic()}
+
+    def expect(self, duties: Iterable[str]) -> None:
+        """New duties start as far behind as the old, so that endless rebalancing is seen as a stall too."""
+        self._progress = dict.fromkeys(duties, min(self._progress.values()))
+
+    def advance(self, *duties: str) -> None:
+        # Replaced, not changed, because the watchdog reads it from its own thread.
+        self._progress = self._progress | dict.fromkeys(self._progress.keys() & duties, time.monotonic())
+
+    def advance_all(self) -> None:
+        self.advance(*self._progress)
+
+    @property
+    def stalled_seconds(self) -> float:
+        return time.monotonic() - min(self._progress.values())
+
+    @property
+    def problem(self) -> str:
+        duty, since = min(self._progress.items(), key=lambda pair: pair[1])
+        stalled = time.monotonic() - since
+        is_late = stalled > min(_UNHEALTHY_AFTER, self._stuck_after / 2)
+        return f"no progress with {duty} for {stalled:.0f} s" if is_late else ""
+
+    def start_watchdog(self) -> None:
+        """From a thread, so that it also works when the event loop is what hangs."""
+        threading.Thread(target=self._watch, name="watchdog", daemon=True).start()
+
+    def _watch(self) -> None:
+        while self.stalled_seconds < self._stuck_after:
+            time.sleep(0.5)
+        log.critical("Exiting, so that another worker can take over: %s", self.problem)
+        os._exit(1)

@@ -1,0 +1,105 @@
+"""The worker's HTTP side: probes, metrics, and the status page for the areas of all workers."""
+
+import os
+import socket
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+
+import aiohttp
+from aiohttp import web
+
+from criteria.errors import InputError
+from criteria.records.alerts import Explanation, LevelRecord
+from streams.status import NotHere, Pulse, status_routes
+from streams.worker.agents import Context
+from streams.worker.worker import Worker
+
+_PEER_TIMEOUT = aiohttp.ClientTimeout(total=5)
+_CATCHING_UP = "the worker is joining its group or catching up"
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
+        raise InputError(
+            f"cannot listen ({cause}). Choose another --port, or 0 for any", f"{host}:{port}"
+        ) from error
+
+
+def url_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = socket.gethostname() if host in ("0.0.0.0", "::") else host
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+@asynccontextmanager
+async def serving(
+    listener: socket.socket, worker: Worker, context: Context, token: str | None
+) -> AsyncIterator[None]:
+    status = _Status(worker, context, token)
+    app = web.Application()
+    app.add_routes(status_routes(status, token))
+    app.router.add_get("/metrics", context.metrics.serve)
+    app.router.add_get("/healthz", status.healthz)
+    app.router.add_get("/readyz", status.readyz)
+    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+    await runner.setup()
+    try:
+        await web.SockSite(runner, listener).start()
+        yield
+    finally:
+        await runner.cleanup()
+
+
+class _Status:
+    def __init__(self, worker: Worker, context: Context, token: str | None) -> None:
+        self._worker = worker
+        self._context = context
+        self._headers = {"Authorization": f"Bearer {token}"} if token else {}
+
+    async def healthz(self, request: web.Request) -> web.Response:
+        return _probe(self._context.health.problem)
+
+    async def readyz(self, request: web.Request) -> web.Response:
+        return _probe(self._problem())
+
+    def levels(self) -> Sequence[LevelRecord]:
+        return self._worker.levels.records()
+
+    def pulse(self) -> Pulse:
+        offices = self._worker.judge.offices.items()
+        return Pulse(
+            {code: office.data_time for code, office in offices if office.rules.areas}, self._problem()
+        )
+
+    async def explain(self, area: str, hazard: str) -> Sequence[Explanation]:
+        code = self._context.rulebook.office_of_area.get(area)
+        if code is None:
+            raise NotHere("this worker's rules do not have the area")
+        if office := self._worker.judge.offices.get(code):
+            return office.explain(area, hazard)
+        if not self._worker.is_ready or not (peer := self._worker.peer_of(code)):
+            raise NotHere(_CATCHING_UP)
+        try:
+            async with aiohttp.request(
+                "GET",
+                f"{peer}/api/why",
+                params={"area": area, "hazard": hazard},
+                headers=self._headers,
+                timeout=_PEER_TIMEOUT,
+                allow_redirects=False,
+                raise_for_status=True,
+            ) as reply:
+                criteria: list[Explanation] = (await reply.json())["criteria"]
+                return criteria
+        except (aiohttp.ClientError, TimeoutError, KeyError, ValueError) as error:
+            raise NotHere(f"the worker at {peer} judges this area, and did not answer") from error
+
+    def _problem(self) -> str:
+        return self._context.health.problem or ("" if self._worker.is_ready else _CATCHING_UP)
+
+
+def _probe(problem: str) -> web.Response:
+    return web.Response(text=f"{problem or 'ok'}\n", status=503 if problem else 200)

@@ -1,0 +1,178 @@
+"""Bad input, new rules and lost pieces, on a real broker."""
+
+import asyncio
+import json
+import shutil
+import signal
+from types import SimpleNamespace
+
+from aiokafka import AIOKafkaProducer, TopicPartition
+from aiokafka.admin import NewTopic, RecordsToDelete
+
+from criteria.rules.files import SHIPPED
+from streams.kafka.progress import watch_progress
+from streams.worker.entries import decode_entry
+from streams.worker.health import Health
+from streams.worker.metrics import WorkerMetrics
+from streams.worker.outbox import Outbox
+from streams.worker.ticker import Ticker
+from tests.kafka import wait_for
+from tests.worker.rig import OPTIONS, OTARU, gusts, levels, wind
+from tests.worker.test_streaming import current_levels
+
+
+def administer(kafka, action):
+    async def act():
+        async with kafka.connection.admin() as admin:
+            await action(admin)
+
+    asyncio.run(act())
+
+
+def test_dead_letters_are_listed_and_go_through_once_the_rules_know_their_station(kafka):
+    first = kafka.worker(*OPTIONS)
+    kafka.send(
+        kafka.topics.observations, b'{"station": "\x1b[2J', [wind(0, 9999), wind(1, 30, "B"), wind(1, 14)]
+    )
+    kafka.send(kafka.topics.grids, b"\xff\xfe")
+    kafka.settle()
+    assert levels(kafka.values(kafka.topics.alerts)) == ["advisory"]
+    assert first.metric("kijun_dead_letters_total") == 4
+
+    listed = kafka.run("dead-letters", "list")
+    assert f"{kafka.topics.observations}/0@1[1]  unknown_station" in listed.stdout
+    assert "\x1b" not in listed.stdout and "1 bad_tile" in listed.stderr
+    (line,) = kafka.run(
+        "dead-letters", "list", "--kind", "implausible", "--format", "jsonl"
+    ).stdout.splitlines()
+    assert json.loads(json.loads(line)["payload"]) == wind(0, 9999)
+
+    first.stop()
+    kafka.worker(*OPTIONS, "--station", "B")
+    assert "Sent 1 " in kafka.run("dead-letters", "resend", "--kind", "unknown_station").stderr
+    kafka.settle()
+    assert levels(kafka.values(kafka.topics.alerts)) == ["advisory", "warning"]
+
+
+def test_new_rules_keep_the_windows_and_a_bad_set_is_refused(kafka, tmp_path):
+    (original,) = SHIPPED.glob(f"{OTARU}*")
+    text, path = original.read_text(), tmp_path / original.name
+    shutil.copy(original, path)
+    worker = kafka.worker("--criteria", tmp_path, "--station", "A")
+    snow = [{"station": "A", "time": f"2022-02-06T{hour:02}:00", "snowfall_1h": 2} for hour in range(1, 14)]
+    kafka.send(kafka.topics.observations, *snow[:12])
+    kafka.settle()
+
+    path.write_text(text + "\nnonsense: [")
+    worker.wait_for_output("The new rules are refused")
+    assert original.name in worker.output
+    assert worker.metric("kijun_rule_reloads_total", result="refused") == 1
+    assert kafka.values(kafka.topics.alerts) == []
+
+    assert "snowfall_12h >= 30" in text
+    path.write_text(text.replace("snowfall_12h >= 30", "snowfall_12h >= 24"))
+    worker.process.send_signal(signal.SIGHUP)
+    (alert,) = wait_for(lambda: kafka.values(kafka.topics.alerts))
+    assert (alert["hazard"], alert["evidence"][0]["value"]) == ("heavy_snow", 24)
+    versions = [each["criteria_version"] for each in kafka.values(kafka.topics.levels)]
+    assert alert["criteria_version"] != versions[0]
+
+
+def test_other_producers_ways_and_a_deposed_workers_stale_level(kafka):
+    administer(kafka, lambda admin: admin.create_topics([NewTopic(kafka.topics.observations, 3, 1)]))
+
+    async def produce(hour, **settings):
+        async with AIOKafkaProducer(bootstrap_servers=kafka.broker, **settings) as producer:
+            value = json.dumps(gusts(1, hour) * 20).encode()
+            if "transactional_id" in settings:
+                async with producer.transaction():
+                    await producer.send(kafka.topics.observations, value, partition=hour % 3)
+            else:
+                await producer.send_and_wait(kafka.topics.observations, value, partition=hour % 3)
+
+    for hour, codec in enumerate(["gzip", "snappy", "lz4", "zstd", None]):
+        asyncio.run(produce(hour, compression_type=codec))
+    asyncio.run(produce(5, transactional_id=kafka.prefix))
+    worker = kafka.worker(*OPTIONS, "--publish", "cap", "--publish", "jmaxml")
+    kafka.settle()  # past the transaction's marker too
+    alerts = kafka.values(kafka.topics.alerts)
+    assert levels(alerts) == ["warning", "none", "warning", "none", "warning"]
+    for format_, root in (("cap", b"<alert"), ("jmaxml", b"<Report")):
+        copies = kafka.records(kafka.topics.formatted(format_))
+        assert [(copy.key.decode(), root in copy.value) for copy in copies] == [
+            (a["area"], True) for a in alerts
+        ]
+
+    stale = next(
+        record for record in kafka.records(kafka.topics.levels) if record.key == f"{OTARU}/wind".encode()
+    )
+    stale_value = json.dumps(json.loads(stale.value) | {"level": "none"}).encode()
+
+    async def overwrite():
+        async with kafka.connection.producer() as producer:
+            await producer.send_and_wait(stale.topic, stale_value, stale.key)
+
+    asyncio.run(overwrite())
+    wait_for(lambda: current_levels(kafka)[OTARU, "wind"] == "warning")
+    assert worker.metric("kijun_lag_messages", topic=kafka.topics.observations) == 0
+
+
+def test_an_alert_that_kafka_refuses_stops_the_worker_and_is_not_lost(kafka):
+    tiny = NewTopic(kafka.topics.alerts, 1, 1, topic_configs={"max.message.bytes": "100"})
+    administer(kafka, lambda admin: admin.create_topics([tiny]))
+    first = kafka.worker(*OPTIONS, "--checkpoint-every", "0")
+    kafka.send(kafka.topics.observations, wind(0, 30))
+    assert first.process.wait(60) == 1
+    assert "Kafka did not take a message" in first.output and "Traceback" not in first.output
+
+    administer(kafka, lambda admin: admin.delete_topics([kafka.topics.alerts]))
+    kafka.worker(*OPTIONS)
+    kafka.settle()
+    assert levels(kafka.values(kafka.topics.alerts)) == ["warning"]
+
+
+def test_a_log_that_has_lost_what_is_needed_is_said_loudly(kafka):
+    first = kafka.worker(*OPTIONS, "--partitions", 1)
+    kafka.send(kafka.topics.observations, wind(0, 30))
+    kafka.settle()
+    first.stop()
+    kafka.send(kafka.topics.log, b"entries", b"that expire")
+    end = RecordsToDelete(before_offset=kafka.records(kafka.topics.log)[-1].offset + 1)
+    administer(kafka, lambda admin: admin.delete_records({TopicPartition(kafka.topics.log, 0): end}))
+
+    second = kafka.worker(*OPTIONS)
+    kafka.send(kafka.topics.observations, wind(1, 1))
+    kafka.settle()
+    assert "DATA IS LOST" in second.output and second.metric("kijun_gaps_total") == 1
+    assert levels(kafka.values(kafka.topics.alerts)) == ["warning", "none"]
+
+
+def test_a_tick_carries_no_time_while_input_waits_to_be_routed(kafka):
+    async def first_tick():
+        health, took_over = Health(60), asyncio.Event()
+        async with watch_progress(kafka.connection) as progress, kafka.connection.producer() as producer:
+            metrics = WorkerMetrics(dict, health, ())
+            context = SimpleNamespace(
+                topics=kafka.topics, outbox=Outbox(producer), health=health, metrics=metrics
+            )
+            idle = SimpleNamespace(positions={TopicPartition(kafka.topics.log, 0): 0}, took_over=took_over)
+            await Ticker(context, progress, idle).tick()
+
+    asyncio.run(first_tick())
+    kafka.send(kafka.topics.observations, wind(0, 1))
+    asyncio.run(first_tick())
+    quiet, waiting = (decode_entry(record.value) for record in kafka.records(kafka.topics.log))
+    assert quiet.wall > 0 and waiting.wall is None
+
+
+def test_a_worker_that_cannot_reach_its_broker_fails_its_probe_and_exits(cluster, kafka):
+    kafka.options[1] = cluster.address
+    worker = kafka.worker(*OPTIONS, "--stuck-after", "5s")
+    assert worker.get("/healthz") == (200, "ok\n")
+    cluster.nodes[0].process.send_signal(signal.SIGSTOP)
+    try:
+        wait_for(lambda: worker.get("/healthz")[0] == 503 or worker.assert_running())
+        assert worker.process.wait(60) == 1
+    finally:
+        cluster.nodes[0].process.send_signal(signal.SIGCONT)
+    assert "no progress with" in worker.output

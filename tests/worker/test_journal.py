@@ -1,0 +1,238 @@
+"""The log as a journal: whatever is batched, repeated or redone, the alerts are the same."""
+
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from criteria.engine.engine import Engine
+from criteria.engine.office import Office
+from criteria.errors import InputError
+from criteria.records.decode import decode
+from criteria.times import DAY
+from streams.worker.entries import Rules, Tick, encode_entry
+from streams.worker.shard import Shard
+from tests.worker.rig import LATEST, NODA, OTARU, Rig, chains, gusts, levels, message, messages, rules, wind
+
+RULES = rules(stations=("A", "B"))
+FIXTURES = Path(__file__).parents[1] / "fixtures" / "worker"
+JUDGEMENT = {
+    "type": "judgement",
+    "area": NODA,
+    "hazard": "snowmelt",
+    "level": "advisory",
+    "time": "2022-02-06T02:00",
+    "expires": "2022-02-06T05:00",
+}
+
+readings = st.builds(wind, st.integers(0, 8), st.sampled_from([1, 13, 30]), st.sampled_from("AB"))
+streams = st.lists(st.lists(readings | st.just(JUDGEMENT), min_size=1, max_size=3), min_size=1, max_size=10)
+mishaps = st.lists(
+    st.tuples(
+        st.sampled_from(["route", "reroute", "judge", "store", "half store", "crash"]), st.integers(1, 4)
+    ),
+    max_size=20,
+)
+
+
+def one_by_one(values, ruleset=RULES):
+    engine, alerts = Engine(ruleset), []
+    for items in values:
+        decoded = decode(items, range(len(items)), None, LATEST)
+        alerts += engine.judge([decoded.readings, *decoded.notices]).alerts
+    return chains(alerts)
+
+
+@settings(max_examples=40)
+@given(streams, mishaps)
+def test_batches_repeats_and_crashes_change_nothing(values, mishaps):
+    rig, inputs, routed = Rig(RULES), messages(values), 0
+    for mishap, size in mishaps:
+        if mishap == "route" and (batch := inputs[routed : routed + size]):
+            rig.route(batch)
+            routed += len(batch)
+        elif mishap == "reroute":
+            routed = max(0, routed - size)
+        elif mishap == "judge":
+            rig.judge(size)
+        elif mishap.endswith("store"):
+            rig.store(None if mishap == "store" else 1)
+        elif mishap == "crash":
+            rig.restart()
+    if inputs[routed:]:
+        rig.route(inputs[routed:])
+    assert chains(rig.judge().alerts) == one_by_one(values)
+
+
+def test_a_message_routed_twice_does_not_undo_its_correction():
+    rig, inputs = Rig(), messages([wind(0, 30), wind(0, 1)])
+    rig.route(inputs)
+    rig.route(inputs[:1])
+    assert levels(rig.judge().alerts) == ["warning", "none"]
+
+
+def test_a_topic_made_anew_is_not_taken_for_repeats():
+    rig = Rig()
+    rig.route(messages(gusts(3)))
+    rig.route([message(wind(3, 30), 0, timestamp=9000)])
+    rig.route([message(wind(4, 1), 1, timestamp=9000)])
+    assert levels(rig.judge().alerts) == ["warning", "none", "warning", "none"]
+
+
+def test_each_input_partition_has_its_own_offsets():
+    rig = Rig()
+    rig.route([message(wind(0, 30), 70), message(wind(1, 1), 0, partition=1), message(wind(2, 30), 71)])
+    rig.route([message(wind(3, 1), 1, partition=1)])
+    assert levels(rig.judge().alerts) == ["warning", "none", "warning", "none"]
+
+
+def test_a_crash_between_two_checkpoints_loses_no_office():
+    rig = Rig()
+    rig.route(messages(gusts(2)))
+    rig.judge()
+    rig.store(1)
+    rig.restart()
+    rig.route(messages(gusts(1, 2), 2))
+    alerts = rig.judge().alerts
+    assert levels(alerts, OTARU) == levels(alerts, NODA) == ["warning", "none"]
+
+
+def test_after_a_whole_checkpoint_nothing_is_repeated():
+    rig = Rig()
+    rig.route(messages(gusts(4)))
+    before = len(rig.judge().alerts)
+    rig.store()
+    rig.restart()
+    assert len(rig.judge().alerts) == before == 6
+
+
+def test_an_older_checkpoint_written_late_only_costs_repeats():
+    rig = Rig()
+    rig.route(messages(gusts(2)))
+    rig.judge()
+    deposed = rig.shard.checkpoint()
+    rig.route(messages(gusts(2, 2), 2))
+    rig.judge()
+    rig.store()
+    rig.table["016000"] = deposed["016000"]
+    rig.restart()
+    assert len(rig.judge().alerts) == 8
+    assert levels(rig.output.alerts) == ["warning", "none", "warning"]
+
+
+def test_ticks_expire_a_level_unless_input_is_waiting():
+    rig = Rig()
+    rig.route(messages([wind(0, 30)]))
+    for tick in (Tick(10**9), Tick(None), Tick(10**9 + DAY // 2)):
+        rig.append(tick)
+    assert levels(rig.judge().alerts) == ["warning"]
+    rig.append(Tick(10**9 + 2 * DAY))
+    assert levels(rig.judge().alerts) == ["warning", "unknown"]
+
+
+def test_the_past_is_judged_again_by_the_rules_of_its_time():
+    rig = Rig()
+    rig.route(messages(gusts(4)))
+    rig.judge()
+    rig.ruleset = rules(hold=DAY)
+    rig.restart()
+    rig.append(Rules.of(rig.ruleset.offices))
+    rig.route(messages(gusts(1, 4), 4))
+    assert levels(rig.judge().alerts) == ["warning", "none", "warning"]
+
+
+def test_an_office_that_leaves_the_rules_expires_and_can_come_back():
+    rig = Rig()
+    rig.route(messages([wind(0, 30)]))
+    rig.append(Rules.of(rules(areas=(NODA,)).offices))
+    rig.append(Rules.of(rig.ruleset.offices))
+    rig.route(messages([wind(1, 30)], 1))
+    chain = chains(rig.judge().alerts)[OTARU, "wind"]
+    assert [(alert["seq"], alert["action"]) for alert in chain] == [(1, "issue"), (2, "expire"), (3, "issue")]
+
+
+def test_a_reading_that_breaks_the_engine_is_left_out_and_leaves_no_trace(monkeypatch):
+    expected, judge = one_by_one([[reading] for reading in gusts(6)], rules()), Office.judge
+
+    def faulty(office, records):
+        outcome = judge(office, records)
+        if (records[0].column("wind_speed") == 66).any():
+            raise ZeroDivisionError("after the state has changed")
+        return outcome
+
+    monkeypatch.setattr(Office, "judge", faulty)
+    rig = Rig()
+    rig.route(messages(gusts(2)))
+    rig.judge()
+    rig.route(messages([wind(2, 1), [wind(3, 30), wind(20, 66)], *gusts(2, 4)], 2))
+    output = rig.judge()
+    assert chains(output.alerts) == expected
+    assert {(each["kind"], each["offset"], each["item"]) for each in output.dead_letters} == {
+        ("engine_error", 3, 1)
+    }
+
+
+def test_the_engines_refusals_name_their_message():
+    rig = Rig(rules(areas=(NODA,)))
+    rig.route(messages([wind(2000, 1)]))
+    rig.route(messages([[wind(2001, 30), wind(0, 1)], [JUDGEMENT | {"hazard": "meteor"}]], 1))
+    late, meteor = rig.judge().dead_letters
+    assert (late["kind"], late["topic"], late["offset"], late["item"]) == ("too_late", "t.observations", 1, 1)
+    assert '"time":"2022-02-06T00:00:00+09:00"' in late["payload"]
+    assert meteor["offset"] == 2 and "meteor" in meteor["payload"]
+
+
+def test_input_with_no_rules_before_it_is_handed_back():
+    rig = Rig()
+    rig.log.clear()
+    rig.route(messages([wind(0, 30)]))
+    assert {letter["kind"] for letter in rig.judge().dead_letters} == {"no_rules"}
+
+
+@pytest.mark.parametrize("stray", [b"", b"{}", encode_entry(Tick(1))[:-3], b"KJLG\1\0\2\0\0\0[]"])
+def test_a_stray_message_in_the_log_is_passed_over(stray):
+    rig = Rig()
+    rig.append(stray)
+    rig.route(messages([wind(0, 30)]))
+    output = rig.judge()
+    assert levels(output.alerts) == ["warning"]
+    assert [letter["topic"] for letter in output.dead_letters] == ["t.log"]
+
+
+def test_newer_formats_stop_the_worker():
+    def newer(data):
+        return data[:4] + b"\x63" + data[5:]
+
+    rig = Rig()
+    rig.judge()
+    rig.store()
+    rig.append(newer(encode_entry(Tick(1))))
+    with pytest.raises(InputError, match=r"t.log/0@1: .*version 99"):
+        rig.judge()
+    rig.table["016000"] = newer(rig.table["016000"])
+    with pytest.raises(InputError, match=r"checkpoint of 016000: .*version 99"):
+        rig.restart()
+
+
+def test_a_log_that_gained_partitions_is_refused():
+    rig = Rig()
+    rig.store()
+    with pytest.raises(InputError, match="had 1 partitions and now has 2"):
+        Shard(0, 2, rig.table, lambda: rig.ruleset)
+
+
+def test_checkpoints_and_log_entries_of_version_1_still_open():
+    """The checkpoint holds a wind warning. The entries are rules, a calm hour, a judgement and a tick."""
+    rig = Rig(rules(areas=(NODA,)))
+    rig.table = {path.stem: path.read_bytes() for path in FIXTURES.glob("v1/*.checkpoint")}
+    rig.restart()
+    rig.log = [None] * rig.shard.position
+    for path in sorted(FIXTURES.glob("v1/*.entry")):
+        rig.append(path.read_bytes())
+    output = rig.judge()
+    assert [(alert["hazard"], alert["action"], alert["seq"]) for alert in output.alerts] == [
+        ("wind", "clear", 2),
+        ("snowmelt", "issue", 1),
+    ]
+    assert output.dead_letters == []
