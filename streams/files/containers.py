@@ -42,7 +42,6 @@ class Content:
     head: bytes
     chunks: Iterator[bytes]  # from the start, head included
     workbook: IO[bytes] | None = None  # an .xlsx file, which is a zip and is read as one
-    archived: bool = False
 
 
 def contents(path: Path, on_progress: Callable[[int], None]) -> Iterator[Content]:
@@ -50,7 +49,7 @@ def contents(path: Path, on_progress: Callable[[int], None]) -> Iterator[Content
     with path.open("rb") as file:
         unwrapper = _Unwrapper(on_progress)
         name = PurePosixPath(path.absolute().as_posix())
-        yield from unwrapper.unwrap(unwrapper.read(file), str(path), name, layer=0, archived=False)
+        yield from unwrapper.unwrap(unwrapper.read(file), str(path), name, layer=0)
 
 
 def is_wrapped(head: bytes) -> bool:
@@ -70,18 +69,18 @@ class _Unwrapper:
             yield chunk
 
     def unwrap(
-        self, chunks: Iterator[bytes], place: str, name: PurePosixPath, layer: int, archived: bool
+        self, chunks: Iterator[bytes], place: str, name: PurePosixPath, layer: int
     ) -> Iterator[Content]:
         head = next(chunks, b"")
         chunks = chain([head], chunks)
         opener = next((opener for magic, opener in _OPENERS.items() if re.match(magic, head)), None)
         if not is_wrapped(head):
-            yield Content(place, name, head, chunks, archived=archived)
+            yield Content(place, name, head, chunks)
         elif layer == _LAYERS:
             raise InputError(f"packed more than {_LAYERS} times over", place)
         elif opener:
             with opener(BufferedReader(_Stream(chunks))) as file:
-                yield from self.unwrap(self._unpack(file, place), place, name, layer + 1, archived)
+                yield from self.unwrap(self._unpack(file, place), place, name, layer + 1)
         else:
             with TemporaryFile() as copy:  # a zip is read from its end, and a pipe has none yet
                 copy.writelines(chunks)
@@ -110,7 +109,7 @@ class _Unwrapper:
                     cause = "is damaged, has a password, or is packed by a rare method"
                     raise InputError(cause, inside) from None
                 with opened:
-                    yield from self.unwrap(self._unpack(opened, inside), inside, inner, layer, archived=True)
+                    yield from self.unwrap(self._unpack(opened, inside), inside, inner, layer)
 
     def _unpack(self, file: Any, place: str) -> Iterator[bytes]:
         """Yields all that can be read of a damaged file before it raises."""

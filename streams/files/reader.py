@@ -1,12 +1,9 @@
 """Tells a file's format by its content, and reads it."""
 
-import dataclasses
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import IO
 
 from criteria.errors import InputError
@@ -17,7 +14,6 @@ from streams.files.tables.table import NoHeaderError, read_table
 from streams.files.text import is_text, text_blocks
 from streams.files.xlsx import sheets
 
-_GRID = re.compile(rb"CDF[\x01\x02\x05]|\x89HDF|KJTL|.{0,100}?GRIB..?.?[\x01\x02]", re.DOTALL)
 _JSON = re.compile(r"""(?:\s*(?:#|//)[^\n]*\n){0,50}\s*(?:\{|\[\s*(?:[\[\]{"\d]|$))""")
 _JSON_LINE = re.compile(r'^\s*\{\s*"', re.MULTILINE)
 _FOREIGN = {
@@ -58,15 +54,16 @@ def read_file(path: Path | str, context: ReadContext) -> Iterator[Record]:
     """A file's records, in its own order. Bad lines go to `on_problem`; a file that is no use raises."""
     refusals = Refusals(context)
     for content in contents(Path(path), context.on_progress):
-        yield from refusals.sparing(_read(content, Path(path), context))
+        yield from refusals.sparing(_read(content, context))
     refusals.settle(InputError("holds no files", str(path)))
 
 
 class Refusals:
     """Among several files, one that is refused is a problem to report. If all are, it is an error."""
 
-    def __init__(self, context: ReadContext) -> None:
+    def __init__(self, context: ReadContext, harmless: tuple[type[InputError], ...] = ()) -> None:
         self._context = context
+        self._harmless = harmless  # these are only noted
         self._errors: list[InputError] = []
         self._any_read = False
 
@@ -81,23 +78,35 @@ class Refusals:
             if error is self._context.stopped_by:
                 raise
             self._errors.append(error)
-        while self._any_read and self._errors:
-            self._context.report(self._errors.pop(0))
+        if self._any_read:
+            self._report()
 
     def settle(self, if_none: InputError) -> None:
         if not self._any_read:
-            for error in self._errors[1:]:
+            self._errors.sort(key=lambda error: isinstance(error, self._harmless))
+            first = self._errors.pop(0) if self._errors else if_none
+            self._report()
+            raise first
+
+    def _report(self) -> None:
+        errors, self._errors = self._errors, []
+        for error in errors:
+            if isinstance(error, self._harmless):
+                self._context.on_note(f"{error.place}: not a table of readings, so it is skipped")
+            else:
                 self._context.report(error)
-            raise self._errors[0] if self._errors else if_none
 
 
-def _read(content: Content, path: Path, context: ReadContext) -> Iterator[Record]:
+def _read(content: Content, context: ReadContext) -> Iterator[Record]:
+    # The grid readers build on this package.
+    from streams.gridfiles import is_grid_content, read_grid_content
+
     place = content.place
     if content.workbook:
         yield from _read_workbook(content.workbook, place, context)
         return
-    if _GRID.match(content.head):
-        yield from _read_grid(content, path, context)
+    if is_grid_content(content.head):
+        yield from read_grid_content(content, context)
         return
     for magic, cause in _FOREIGN.items():
         if re.match(magic, content.head):
@@ -114,34 +123,7 @@ def _read(content: Content, path: Path, context: ReadContext) -> Iterator[Record
 
 
 def _read_workbook(file: IO[bytes], place: str, context: ReadContext) -> Iterator[Record]:
-    refusals = Refusals(context)
-    others: list[NoHeaderError] = []
-
-    def read(blocks: Iterator[str], sheet: str) -> Iterator[Record]:
-        try:
-            yield from read_table(blocks, sheet, context)
-        except NoHeaderError as error:  # a sheet of notes or charts beside the data
-            others.append(error)
-
-    count = 0
+    refusals = Refusals(context, harmless=(NoHeaderError,))  # sheets of notes beside the data
     for sheet, blocks in sheets(file, place):
-        count += 1
-        yield from refusals.sparing(read(blocks, sheet))
+        yield from refusals.sparing(read_table(blocks, sheet, context))
     refusals.settle(InputError("holds no sheets", place))
-    if len(others) == count:
-        raise others[0]
-    for error in others:
-        context.on_note(f"{error.place}: not a table of readings, so it is skipped")
-
-
-def _read_grid(content: Content, path: Path, context: ReadContext) -> Iterator[Record]:
-    from streams.gridfiles import read_grid
-
-    origin = context.numbering(content.place, "tile")
-    with ExitStack() as stack:
-        if content.archived or not path.is_file():  # the grid libraries want a file of their own
-            path = Path(stack.enter_context(TemporaryDirectory(prefix="kijun-"))) / "grid"
-            with path.open("wb") as copy:
-                copy.writelines(content.chunks)
-        for number, tile in enumerate(read_grid(path), origin + 1):
-            yield dataclasses.replace(tile, origin=number)

@@ -10,6 +10,7 @@ from typing import IO, Any
 from criteria.errors import InputError, quoted
 
 _SHEET_ROWS = 2**20  # Excel's own limit
+SHEET_CELLS = 50_000_000  # with the empty ones, which take no room in the file
 _BLOCK_CHARACTERS = 2**18
 
 
@@ -35,12 +36,15 @@ def sheets(file: IO[bytes], place: str) -> Iterator[tuple[str, Iterator[str]]]:
 def _blocks(sheet: Any, place: str) -> Iterator[str]:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    width = 0
+    width = count = 0
     try:
         sheet.reset_dimensions()  # some programs declare them wrongly, and rows would be lost
         for _, row in zip(range(_SHEET_ROWS), sheet.iter_rows(), strict=False):
             cells = [_spelled(cell) for cell in row]
             width = max(width, len(cells))
+            count += width
+            if count > SHEET_CELLS:
+                break
             writer.writerow(cells + [""] * (width - len(cells)) if any(cells) else [])
             if text.tell() > _BLOCK_CHARACTERS:
                 yield text.getvalue()
@@ -49,6 +53,8 @@ def _blocks(sheet: Any, place: str) -> Iterator[str]:
     except Exception as error:
         raise _damaged(error, place) from None
     yield text.getvalue()
+    if count > SHEET_CELLS:
+        raise InputError(f"the sheet has more than {SHEET_CELLS:,} cells. Save it as CSV", place)
 
 
 def _spelled(cell: Any) -> str:

@@ -15,6 +15,7 @@ from streams.files.tables.product import product_layout
 from streams.files.tables.rows import Row, find_separator, has_figures, split_rows
 
 COLUMNS = 16_384  # as in Excel
+_CELLS_AT_ONCE = 1_000_000
 _HEADING_ROWS = 100
 _SAMPLE_ROWS = 30
 
@@ -65,6 +66,8 @@ class _Table:
             if self._heading and ((is_data and self._layout) or len(self._heading) == _HEADING_ROWS):
                 self._drop_heading()
             (self._rows if is_data and self._layout else self._heading)[first_line + index] = row[:COLUMNS]
+            if self._layout and len(self._rows) * self._layout.width > _CELLS_AT_ONCE:
+                yield from self._flush()
         yield from self._flush()
 
     def finish(self) -> None:
