@@ -123,3 +123,34 @@ prefecture_wide:
   words: 府県程度の広がり
   why: Half of the office's gauges that have a 50-year depth, and at least two, so never one valley.
   value: 0.5
+snow_cover:
+  words: 積雪地域, 積雪があって
+  why: Any snow on the ground at the station.
+  value: snow_depth > 0 cm
+
+# These hold all year. They are here so that an alert names the choice, and an area can narrow it with
+# `{only: [STATION], that: {season: 01-01..12-31}}` or withdraw it with `{judgement: REASON}`.
+named_sea:
+  words: 東京湾 and other named seas
+  why: There is one sea zone, so where seas have different values the one that warns sooner decides.
+  value: &always {season: 01-01..12-31}
+coast:
+  words: 沿岸部, 海岸地方
+  why: Zones do not tell the coast from inland, so its value holds at every lowland station.
+  value: *always
+inland:
+  words: 内陸部
+  why: As for the coast, at every station on land.
+  value: *always
+height_band:
+  words: 標高N m以上, 高冷地
+  why: The higher band is the upland zone, and the lower one the lowland.
+  value: *always
+unnamed_temperature:
+  words: 低温 (with no quantity)
+  why: Sheets that name it give the day's mean against normals, and the day's minimum against a value.
+  value: *always
+warming_rate:
+  words: 昇温率
+  why: The rise of the day's mean from the day before, since the row's other test is on the mean.
+  value: *always

@@ -1,4 +1,4 @@
-# Criteria and stations: Japan Meteorological Agency (出典: 気象庁). Cells: Statistics Bureau of Japan (総務省統計局).
+# Criteria and stations: 気象庁 (JMA). Cells: 総務省統計局 (Statistics Bureau of Japan).
 version: 1
 area: "0155900"
 name: 湧別町
@@ -16,61 +16,268 @@ stations:
 criteria:
   - hazard: heavy_rain
     level: emergency
+    wording: 表面雨量指数基準 別紙1-1のレベル5大雨特別警報の基準値以上となる1km格子がおおむね30個以上とまって出現し、さらに激しい雨が降り続くと予想される場合
     when: {annex: surface, level: emergency, cluster: ~30, rain: $intense_rain}
 
   - hazard: heavy_rain
     level: emergency
+    wording: 流域雨量指数基準 別紙1-2のレベル5大雨特別警報の基準値以上となる1km格子がおおむね20個以上とまって出現し、さらに激しい雨が降り続くと予想される場合
     when: {annex: basin, level: emergency, cluster: ~20, rain: $intense_rain}
+
+  - hazard: landslide
+    level: emergency
+    wording: 60分雨量及び土壌雨量指数基準 別紙2-1の基準値以上となる1km格子がおおむね10個以上とまって出現し、さらに激しい雨が降り続くと予想される場合
+    when: {annex: soil, level: emergency, cluster: ~10, rain: $intense_rain}
+
+  - hazard: storm_surge
+    level: emergency
+    wording: 水位(高潮予報区間に限る)又は潮位 別紙4のレベル5高潮特別警報の基準値に到達することが予想される場合
+    when: {gauge: tide, mark: emergency}
+
+  - hazard: wind
+    level: emergency
+    wording: 中心気圧930hPa以下又は最大風速50m/s以上の台風や同程度の温帯低気圧により暴風が吹くと予想される場合
+    when:
+      all:
+        - cyclone: {pressure: 930, max_wind: 50}
+        - {meets: wind, level: warning}
+
+  - hazard: snowstorm
+    level: emergency
+    wording: 中心気圧930hPa以下又は最大風速50m/s以上の台風や同程度の温帯低気圧により雪を伴う暴風が吹くと予想される場合
+    when:
+      all:
+        - cyclone: {pressure: 930, max_wind: 50}
+        - {meets: snowstorm, level: warning}
+
+  - hazard: heavy_snow
+    level: emergency
+    wording: 府県程度の広がりをもって50年に一度の積雪深となり、かつ、その後も警報級の降雪が丸一日程度以上続くと予想される場合
+    when:
+      all:
+        - record_snow_depth: $prefecture_wide
+        - continues: $whole_day
+          that: {meets: heavy_snow, level: warning}
+
+  - hazard: high_wave
+    level: emergency
+    wording: 中心気圧930hPa以下又は最大風速50m/s以上の台風や同程度の温帯低気圧により高波になると予想される場合
+    when:
+      all:
+        - cyclone: {pressure: 930, max_wind: 50}
+        - {meets: high_wave, level: warning}
 
   - hazard: heavy_rain
     level: urgent
+    wording: 表面雨量指数基準 別紙1-3の対象格子において別紙1-1のレベル4大雨危険警報の基準値に到達することが予想される場合
     when: {annex: surface, level: urgent, listed: true}
 
   - hazard: heavy_rain
     level: urgent
+    wording: 流域雨量指数基準 別紙1-4の対象河川の格子において別紙1-2のレベル4大雨危険警報の基準値に到達することが予想される場合
     when: {annex: basin, level: urgent, listed: true}
+
+  - hazard: landslide
+    level: urgent
+    wording: 60分雨量及び土壌雨量指数基準 別紙2-2のレベル4土砂災害危険警報の基準値に到達することが予想される場合(おおむね2時間先までに基準値に到達することが予想される場合に発表)
+    lead: 2h
+    when: {annex: soil, level: urgent}
+
+  - hazard: storm_surge
+    level: urgent
+    wording: 水位(高潮予報区間に限る)又は潮位 別紙4のレベル4高潮危険警報の基準値に到達することが予想される場合(基準値に到達することが予想される場合に、おおむね6時間前までに発表)
+    lead: 6h
+    when: {gauge: tide, mark: urgent}
 
   - hazard: heavy_rain
     level: warning
+    wording: 表面雨量指数基準 別紙1-1のレベル3大雨警報の基準値に到達することが予想される場合
     when: {annex: surface, level: warning}
 
   - hazard: heavy_rain
     level: warning
+    wording: 流域雨量指数基準 別紙1-2のレベル3大雨警報の基準値に到達することが予想される場合
     when: {annex: basin, level: warning}
 
   - hazard: heavy_rain
     level: warning
+    wording: 複合基準*1 別紙1-2のレベル3大雨警報の基準値に到達することが予想される場合
     when: {annex: compound, level: warning}
+
+  - hazard: landslide
+    level: warning
+    wording: 60分雨量及び土壌雨量指数基準 別紙2-2のレベル4土砂災害危険警報の基準値に到達することが予想される場合(おおむね3~6時間先に基準値に到達することが予想される場合に発表)
+    lead: 6h
+    when: {annex: soil, level: urgent}
+
+  - hazard: storm_surge
+    level: warning
+    wording: 水位(高潮予報区間に限る)又は潮位 別紙4のレベル4高潮危険警報の基準値に到達することが予想される場合に、おおむね12時間前までに発表)
+    lead: 12h
+    when: {gauge: tide, mark: urgent}
+
+  - hazard: wind
+    level: warning
+    wording: 平均風速 陸上 20m/s 海上 25m/s
+    when:
+      any:
+        - {zone: [lowland, upland], that: wind_speed >= 20 m/s}
+        - {zone: [sea], that: wind_speed >= 25 m/s}
+
+  - hazard: snowstorm
+    level: warning
+    wording: 平均風速 陸上 18m/s 雪による視程障害を伴う 海上 25m/s 雪による視程障害を伴う
+    when:
+      any:
+        - zone: [lowland, upland]
+          that:
+            all:
+              - wind_speed >= 18 m/s
+              - assume: with_blinding_snow
+        - zone: [sea]
+          that:
+            all:
+              - wind_speed >= 25 m/s
+              - assume: with_blinding_snow
+
+  - hazard: heavy_snow
+    level: warning
+    wording: 降雪の深さ 12時間降雪の深さ50cm
+    when: snowfall_12h >= 50 cm
+
+  - hazard: high_wave
+    level: warning
+    wording: 有義波高 6.0m
+    when: wave_height >= 6 m
 
   - hazard: heavy_rain
     level: advisory
+    wording: 表面雨量指数基準 別紙1-1のレベル2大雨注意報の基準値に到達することが予想される場合
     when: {annex: surface, level: advisory}
 
   - hazard: heavy_rain
     level: advisory
+    wording: 流域雨量指数基準 別紙1-2のレベル2大雨注意報の基準値に到達することが予想される場合
     when: {annex: basin, level: advisory}
 
   - hazard: heavy_rain
     level: advisory
+    wording: 複合基準*1 別紙1-2のレベル2大雨注意報の基準値に到達することが予想される場合
     when: {annex: compound, level: advisory}
 
   - hazard: landslide
-    level: emergency
-    when: {annex: soil, level: emergency, cluster: ~10, rain: $intense_rain}
-
-  - hazard: landslide
-    level: urgent
-    lead: 2h
-    when: {annex: soil, level: urgent}
-
-  - hazard: landslide
-    level: warning
-    lead: 6h
-    when: {annex: soil, level: urgent}
-
-  - hazard: landslide
     level: advisory
+    wording: 60分雨量及び土壌雨量指数基準 別紙2-3のレベル2土砂災害注意報の基準値に到達することが予想される場合
     when: {annex: soil, level: advisory}
+
+  - hazard: storm_surge
+    level: advisory
+    wording: 水位(高潮予報区間に限る)又は潮位 別紙4のレベル4高潮危険警報の基準値に到達することが予想される場合に、おおむね18時間前までに発表)
+    lead: 18h
+    when: {gauge: tide, mark: urgent}
+
+  - hazard: wind
+    level: advisory
+    wording: 平均風速 陸上 12m/s 海上 15m/s
+    when:
+      any:
+        - {zone: [lowland, upland], that: wind_speed >= 12 m/s}
+        - {zone: [sea], that: wind_speed >= 15 m/s}
+
+  - hazard: snowstorm
+    level: advisory
+    wording: 平均風速 陸上 10m/s 雪による視程障害を伴う 海上 15m/s 雪による視程障害を伴う
+    when:
+      any:
+        - zone: [lowland, upland]
+          that:
+            all:
+              - wind_speed >= 10 m/s
+              - assume: with_blinding_snow
+        - zone: [sea]
+          that:
+            all:
+              - wind_speed >= 15 m/s
+              - assume: with_blinding_snow
+
+  - hazard: heavy_snow
+    level: advisory
+    wording: 降雪の深さ 12時間降雪の深さ30cm
+    when: snowfall_12h >= 30 cm
+
+  - hazard: high_wave
+    level: advisory
+    wording: 有義波高 3.0m
+    when: wave_height >= 3 m
+
+  - hazard: thunder
+    level: advisory
+    wording: 落雷等により被害が予想される場合
+    when:
+      assume: lightning_damage
+
+  - hazard: snowmelt
+    level: advisory
+    wording: 70mm以上:24時間雨量と融雪量(相当水量)の合計
+    when:
+      all:
+        - rain_and_melt_24h >= 70 mm
+        - assume: melting_snow
+
+  - hazard: fog
+    level: advisory
+    wording: 視程 200m
+    when: visibility <= 200 m
+
+  - hazard: dry_air
+    level: advisory
+    wording: 最小湿度30% 実効湿度60%
+    when:
+      all: [humidity_min <= 30 %, effective_humidity <= 60 %]
+
+  - hazard: avalanche
+    level: advisory
+    wording: ①24時間降雪の深さ30cm以上 ②積雪の深さ50cm以上で、日平均気温5℃以上
+    when:
+      any:
+        - snowfall_24h >= 30 cm
+        - all: [snow_depth >= 50 cm, temperature_mean >= 5 °C]
+
+  - hazard: low_temperature
+    level: advisory
+    wording: 5月~10月:(平均気温) 平年より4℃以上低い日が2日以上継続 11月~4月:(最低気温) 平年より8℃以上低い
+    when:
+      any:
+        - all:
+            - season: 05-01..10-31
+            - {days: 2, that: temperature_mean_anomaly <= -4 °C}
+        - all:
+            - season: 11-01..04-30
+            - temperature_min_anomaly <= -8 °C
+
+  - hazard: frost
+    level: advisory
+    wording: 最低気温 3℃以下
+    when:
+      all:
+        - season: $frost_season
+        - temperature_min <= 3 °C
+
+  - hazard: ice_accretion
+    level: advisory
+    wording: 船体着氷:水温4℃以下 気温-5℃以下で風速8m/s以上
+    when:
+      all: [sea_temperature <= 4 °C, temperature <= -5 °C, wind_speed >= 8 m/s]
+
+  - hazard: snow_accretion
+    level: advisory
+    wording: 気温0℃くらいで、強度並以上の雪が数時間以上継続
+    when:
+      for: $several_hours
+      that:
+        all:
+          - assume: near_freezing
+          - assume: moderate_snow
 
   - hazard: flood
     level: emergency
@@ -106,174 +313,6 @@ criteria:
     wording: 氾濫注意水位に到達
     lead: 0h
     when: {gauge: river, mark: advisory}
-
-  - hazard: storm_surge
-    level: emergency
-    when: {gauge: tide, mark: emergency}
-
-  - hazard: storm_surge
-    level: urgent
-    lead: 6h
-    when: {gauge: tide, mark: urgent}
-
-  - hazard: storm_surge
-    level: warning
-    lead: 12h
-    when: {gauge: tide, mark: urgent}
-
-  - hazard: storm_surge
-    level: advisory
-    lead: 18h
-    when: {gauge: tide, mark: urgent}
-
-  - hazard: wind
-    level: emergency
-    when:
-      all:
-        - cyclone: {pressure: 930, max_wind: 50}
-        - {meets: wind, level: warning}
-
-  - hazard: snowstorm
-    level: emergency
-    when:
-      all:
-        - cyclone: {pressure: 930, max_wind: 50}
-        - {meets: snowstorm, level: warning}
-
-  - hazard: high_wave
-    level: emergency
-    when:
-      all:
-        - cyclone: {pressure: 930, max_wind: 50}
-        - {meets: high_wave, level: warning}
-
-  - hazard: heavy_snow
-    level: emergency
-    when:
-      all:
-        - record_snow_depth: $prefecture_wide
-        - continues: $whole_day
-          that: {meets: heavy_snow, level: warning}
-
-  - hazard: wind
-    level: warning
-    when:
-      any:
-        - {zone: [lowland, upland], that: wind_speed >= 20 m/s}
-        - {zone: [sea], that: wind_speed >= 25 m/s}
-
-  - hazard: snowstorm
-    level: warning
-    when:
-      any:
-        - zone: [lowland, upland]
-          that:
-            all:
-              - wind_speed >= 18 m/s
-              - assume: with_blinding_snow
-        - zone: [sea]
-          that:
-            all:
-              - wind_speed >= 25 m/s
-              - assume: with_blinding_snow
-
-  - hazard: heavy_snow
-    level: warning
-    when: snowfall_12h >= 50 cm
-
-  - hazard: high_wave
-    level: warning
-    when: wave_height >= 6 m
-
-  - hazard: wind
-    level: advisory
-    when:
-      any:
-        - {zone: [lowland, upland], that: wind_speed >= 12 m/s}
-        - {zone: [sea], that: wind_speed >= 15 m/s}
-
-  - hazard: snowstorm
-    level: advisory
-    when:
-      any:
-        - zone: [lowland, upland]
-          that:
-            all:
-              - wind_speed >= 10 m/s
-              - assume: with_blinding_snow
-        - zone: [sea]
-          that:
-            all:
-              - wind_speed >= 15 m/s
-              - assume: with_blinding_snow
-
-  - hazard: heavy_snow
-    level: advisory
-    when: snowfall_12h >= 30 cm
-
-  - hazard: high_wave
-    level: advisory
-    when: wave_height >= 3 m
-
-  - hazard: thunder
-    level: advisory
-    when:
-      assume: lightning_damage
-
-  - hazard: snowmelt
-    level: advisory
-    when:
-      all:
-        - rain_and_melt_24h >= 70 mm
-        - assume: melting_snow
-
-  - hazard: dry_air
-    level: advisory
-    when:
-      all: [humidity_min <= 30 %, effective_humidity <= 60 %]
-
-  - hazard: avalanche
-    level: advisory
-    when:
-      any:
-        - snowfall_24h >= 30 cm
-        - all: [snow_depth >= 50 cm, temperature_mean >= 5 °C]
-
-  - hazard: low_temperature
-    level: advisory
-    when:
-      any:
-        - all:
-            - season: 05-01..10-31
-            - {days: 2, that: temperature_mean_anomaly <= -4 °C}
-        - all:
-            - season: 11-01..04-30
-            - temperature_min_anomaly <= -8 °C
-
-  - hazard: frost
-    level: advisory
-    when:
-      all:
-        - season: $frost_season
-        - temperature_min <= 3 °C
-
-  - hazard: ice_accretion
-    level: advisory
-    when:
-      all: [sea_temperature <= 4 °C, temperature <= -5 °C, wind_speed >= 8 m/s]
-
-  - hazard: snow_accretion
-    level: advisory
-    when:
-      for: $several_hours
-      that:
-        all:
-          - assume: near_freezing
-          - assume: moderate_snow
-
-  - hazard: fog
-    level: advisory
-    when: visibility <= 200 m
 cells:
   lowland: [65437486, 65437487, 65437495, 65437496, 65437497, 65437498, 65437499, 65437580, 65437581,
     65437582, 65437590, 65437591, 65437592, 66430397, 66430398, 66430399, 66430405, 66430406, 66430407,

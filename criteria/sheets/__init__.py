@@ -1,0 +1,1 @@
+"""The sheet compiler: text -> `layout` (rows) -> `tokens` -> `grammar` (conditions) -> `compiler` (criteria)."""

@@ -1,0 +1,55 @@
+"""What the grammar knows while it reads one wording, and what it has to say about it."""
+
+from dataclasses import dataclass, field
+
+from criteria.rules import conditions as c
+from criteria.sheets import meanings as m
+from criteria.sheets.combining import needs_judgement
+from criteria.sheets.footnotes import Reference
+from criteria.sheets.lexicon import ENDING
+from criteria.sheets.meanings import Tokens
+
+
+@dataclass
+class Context:
+    text: str
+    hazard: str
+    references: list[Reference] = field(default_factory=list)
+    season: str = ""  # of the section that is being read
+
+    # The quantities last named, latest last. A bare value belongs to one of them. None stands for words
+    # that were not understood: they may have named a quantity, so nothing is inherited across them.
+    topics: list[m.Quantity | None] = field(default_factory=list)
+    observatories: tuple[str, ...] = ()  # those named with the latest topic
+
+    unknown: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def words(self, tokens: Tokens) -> str:
+        """The text that the tokens came from, without a leading ① and with a closing が予想される場合."""
+        if not tokens:
+            return ""
+        first = tokens[1] if len(tokens) > 1 and isinstance(tokens[0].meaning, m.Item) else tokens[0]
+        ending = ENDING.match(self.text, tokens[-1].end)
+        return self.text[first.start : ending.end() if ending else tokens[-1].end]
+
+    def not_understood(self, tokens: Tokens) -> c.LeftToJudgement:
+        self.unknown.append(self.words(tokens))
+        return c.LeftToJudgement(self.words(tokens))
+
+    def settled(self, condition: c.Condition, tokens: Tokens) -> c.Condition:
+        """The condition, or all of its words where readings cannot decide it."""
+        return c.LeftToJudgement(self.words(tokens)) if needs_judgement(condition) else condition
+
+    def stations_for(self, quantity: str) -> tuple[str, ...]:
+        if self.observatories:
+            return self.observatories
+        for reference in self.references:
+            if quantity.startswith(reference.prefixes) and reference.season in ("", self._half_year()):
+                return reference.stations
+        return ()
+
+    def _half_year(self) -> str:
+        if self.season[:2].isdigit():
+            return "$summer" if "04" <= self.season[:2] <= "09" else "$winter"
+        return self.season

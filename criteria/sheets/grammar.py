@@ -1,0 +1,280 @@
+"""A whole wording: lists, seasons and zones around sentences.
+
+    section = [premise] (heading section)+ | sentence
+    heading = item | season+ | place+
+
+The kind of heading that comes first is the outer one, so both `冬期:① ②` and `①夏期 ②冬期` nest as meant.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from criteria.rules import conditions as c
+from criteria.sheets import meanings as m
+from criteria.sheets.clauses import elsewhere, placed, read_topic
+from criteria.sheets.combining import all_of, any_of, needs_judgement, quantities
+from criteria.sheets.context import Context
+from criteria.sheets.footnotes import read_footnote
+from criteria.sheets.meanings import Sign, Token, Tokens
+from criteria.sheets.sentences import read_sentence
+from criteria.sheets.tokens import tokenize
+
+MOST_HEADINGS = 40
+_Heading = m.Item | m.Period | m.Place
+_PAUSES = (Sign.COMMA, Sign.STOP, Sign.COLON)
+_BULLET = m.Item("bullet")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a wording was found to say."""
+
+    condition: c.Condition | None  # None for a blank
+    unknown: tuple[str, ...] = ()  # the words that were not understood
+    notes: tuple[str, ...] = ()
+    lead: int | None = None
+
+
+@dataclass(frozen=True)
+class _Part:
+    heads: Tokens
+    body: Tokens
+
+
+def read_wording(
+    text: str, hazard: str, footnotes: Mapping[str, str] | None = None, regions: Collection[str] = ()
+) -> Reading:
+    text, starred, inline_note = text.partition("※")
+    footnotes = {**(footnotes or {}), "※": inline_note}
+    context = Context(text, hazard)
+    tokens = tokenize(text, regions) + ((Token(m.FootnoteMark("※"), 0, 0),) if starred else ())
+    tokens, unread_notes = _without_asides(tokens, footnotes, context)
+    if read_topic(tokens, context) and not context.notes:
+        return Reading(None)
+    if not tokens or sum(isinstance(token.meaning, _Heading) for token in tokens) > MOST_HEADINGS:
+        return Reading(c.LeftToJudgement(text), (text,))
+    context.topics.clear()
+    condition = _section(_bullets_resolved(tokens), context)
+    if needs_judgement(condition):
+        condition = c.LeftToJudgement(text.strip())
+    condition = any_of((_completed(condition, hazard), *map(c.LeftToJudgement, unread_notes)))
+    return Reading(condition, (*context.unknown, *unread_notes), tuple(dict.fromkeys(context.notes)))
+
+
+def _without_asides(
+    tokens: Tokens, footnotes: Mapping[str, str], context: Context
+) -> tuple[Tokens, list[str]]:
+    """Take out remarks and footnote marks, and apply the footnotes. Gives back those that cannot be."""
+    kept: list[Token] = []
+    unread = []
+    for token in tokens:
+        if token.meaning is Sign.REMARK:
+            context.notes.append(f"「{context.words((token,))}」 is a remark that sets no condition")
+        elif isinstance(token.meaning, m.FootnoteMark):
+            mark = token.meaning.mark
+            footnote = read_footnote(footnotes[mark]) if mark in footnotes else None
+            if footnote and (not footnote.wind_speeds or _excepted(kept, footnote.wind_speeds)):
+                context.references += footnote.references
+            else:
+                unread.append(f"{mark} {footnotes.get(mark, '(the footnote is missing)')}")
+        else:
+            kept.append(token)
+    return tuple(kept), unread
+
+
+def _excepted(tokens: list[Token], wind_speeds: tuple[tuple[str, float], ...]) -> bool:
+    """Give the stations' own values to the wind speed that the mark follows."""
+    for at, token in reversed(list(enumerate(tokens))):
+        if isinstance(amount := token.meaning, m.Amount) and amount.unit == "m/s":
+            tokens[at] = replace(token, meaning=replace(amount, exceptions=amount.exceptions + wind_speeds))
+            return True
+    return False
+
+
+def _bullets_resolved(tokens: Tokens) -> Tokens:
+    """Bullets list alternatives, unless they are the fields of one condition: ・降雪の深さ:20cm ・気温:2℃以下."""
+    for bullet, name, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        if bullet.meaning == _BULLET and name.meaning == m.Quantity(("temperature",)):
+            rest = [token.meaning for token in tokens if token.start > after.start]
+            if after.meaning is Sign.COLON or not any(
+                isinstance(word, m.Quantity | m.State) for word in rest
+            ):
+                return tuple(replace(t, meaning=Sign.COMMA) if t.meaning == _BULLET else t for t in tokens)
+    return tokens
+
+
+def _completed(condition: c.Condition, hazard: str) -> c.Condition:
+    """Add what the hazard's name implies and the wording left out."""
+    nodes = list(c.walk(condition))
+    if needs_judgement(condition):
+        return condition
+    if hazard == "frost" and not any(isinstance(node, c.Season) for node in nodes):
+        return all_of((c.Season("$frost_season"), condition))
+    if hazard == "snowstorm" and not {c.Assume("with_snow"), c.Assume("with_blinding_snow")} & set(nodes):
+        return all_of((condition, c.Assume("with_snow")))
+    return condition
+
+
+def _trimmed(tokens: Tokens, front: tuple[Sign, ...] = (), back: tuple[Sign, ...] = ()) -> Tokens:
+    while tokens and tokens[0].meaning in _PAUSES + front:
+        tokens = tokens[1:]
+    while tokens and tokens[-1].meaning in _PAUSES + back:
+        tokens = tokens[:-1]
+    return tokens
+
+
+def _section(tokens: Tokens, context: Context) -> c.Condition:
+    if not (words := _trimmed(tokens)):
+        return context.not_understood(tokens)
+    meanings = [token.meaning for token in words]
+    first = next(
+        (at for at, word in enumerate(meanings) if isinstance(word, _Heading) or word is Sign.ANY_OF), None
+    )
+    if first is None:
+        return read_sentence(words, context, _section)
+    if meanings[first] is Sign.ANY_OF:
+        return context.settled(_any_of_these(words[:first], _trimmed(words[first + 1 :]), context), words)
+    premise = words[:first]
+    parts, shared = _shared_ending(premise, _parts(words[first:]))
+    if any(part.body and part.body[-1].meaning in (Sign.AND, Sign.GIVEN) for part in parts[:-1]):
+        return context.not_understood(words)
+    condition = _headed(premise, parts, context)
+    return context.settled(all_of((condition, _section(shared, context))) if shared else condition, words)
+
+
+def _any_of_these(before: Tokens, after: Tokens, context: Context) -> c.Condition:
+    if not after:
+        return read_sentence(before, context, _section, listed=True) if before else c.LeftToJudgement("")
+    premise = _trimmed(before, back=(Sign.GIVEN, Sign.AND))
+    given = [_section(premise, context)] if premise else []
+    if isinstance(after[0].meaning, _Heading):
+        return all_of((*given, _section(after, context)))
+    return all_of((*given, read_sentence(after, context, _section, listed=True)))
+
+
+def _parts(tokens: Tokens) -> list[_Part]:
+    """Cut at each heading of the first one's kind. Headings in a row, such as 早霜・晩霜期, share a body."""
+    kind = tokens[0].meaning
+
+    def is_heading(token: Token) -> bool:
+        return token.meaning == kind if isinstance(kind, m.Item) else type(token.meaning) is type(kind)
+
+    starts = [at for at, token in enumerate(tokens) if is_heading(token)]
+    parts = []
+    heads: Tokens = ()
+    for start, end in pairwise([*starts, len(tokens)]):
+        heads += (tokens[start],)
+        between = tokens[start + 1 : end]
+        body = _trimmed(between, front=(Sign.GIVEN, Sign.AND, Sign.OR), back=(Sign.OR,))
+        if body or end == len(tokens) or any(token.meaning is Sign.COLON for token in between):
+            parts.append(_Part(heads, body))
+            heads = ()
+    return parts
+
+
+def _shared_ending(premise: Tokens, parts: list[_Part]) -> tuple[list[_Part], Tokens]:
+    """In `陸上 10m/s 海上 15m/s 雪を伴う` the ending belongs to both, since only the last part has its like."""
+    *others, last = parts
+    kind = last.heads[0].meaning
+    said = {token.meaning for token in premise} | {token.meaning for part in others for token in part.body}
+    for at in range(1, len(last.body) if others else 0):
+        word, before = last.body[at].meaning, [token.meaning for token in last.body[:at]]
+        if word is Sign.PROVISO and not isinstance(kind, m.Place):
+            return [*others, replace(last, body=last.body[:at])], _trimmed(last.body[at + 1 :]) or last.body[
+                at:
+            ]
+        apart = before[-1] is Sign.COMMA or (" " in last.body[at].gap and not isinstance(before[-1], Sign))
+        if apart and word not in said and any(isinstance(earlier, m.Amount) for earlier in before):
+            of_zones = isinstance(kind, m.Place) and (word is Sign.UNKNOWN or _is_new_quantity(word, said))
+            if of_zones or (isinstance(word, m.State) and not isinstance(kind, m.Item)):
+                return [*others, replace(last, body=last.body[:at])], last.body[at:]
+    return parts, ()
+
+
+def _is_new_quantity(word: m.Meaning, said: set[m.Meaning]) -> bool:
+    families = {other.names[0].split("_")[0] for other in said if isinstance(other, m.Quantity)}
+    return isinstance(word, m.Quantity) and word.names[0].split("_")[0] not in families
+
+
+def _headed(premise: Tokens, parts: list[_Part], context: Context) -> c.Condition:
+    if read_topic(premise, context):
+        return _alternatives(parts, context)
+    joint = (_trimmed(premise) or premise)[-1].meaning
+    words = _trimmed(premise, back=(Sign.GIVEN, Sign.AND, Sign.OR, Sign.PROVISO)) or premise
+    if len(parts) == 1 and not parts[0].body:  # 最低気温4℃以下 4月1日~5月20日
+        return _part(_Part(parts[0].heads, words), context)
+    general = _section(words, context)
+    particular = _alternatives(parts, context)
+    if joint is Sign.OR:
+        return any_of((general, particular))
+    heads = [head.meaning for part in parts for head in part.heads]
+    places = [head for head in heads if isinstance(head, m.Place)]
+    if joint in (Sign.GIVEN, Sign.AND) or isinstance(heads[0], m.Item) or needs_judgement(general):
+        return all_of((general, particular))
+    if not places or (needs_judgement(particular) and not _same_unit(words, parts)):
+        return context.not_understood(premise + parts[-1].heads + parts[-1].body)
+    if not needs_judgement(particular) and quantities(general) != quantities(particular):
+        return all_of((general, particular))
+    # -7℃以下、山沿い-9℃以下
+    if not (rest := elsewhere(general, places)):
+        context.notes.append(
+            f"the area lies in the district named, so 「{context.words(words)}」 does not apply"
+        )
+    return any_of((*rest, particular))
+
+
+def _same_unit(premise: Tokens, parts: list[_Part]) -> bool:
+    def units(tokens: Tokens) -> set[str]:
+        return {token.meaning.unit for token in tokens if isinstance(token.meaning, m.Amount)}
+
+    return all(units(part.body) == units(premise) for part in parts)
+
+
+def _alternatives(parts: list[_Part], context: Context) -> c.Condition:
+    topics, season = list(context.topics), context.season
+    conditions = []
+    for part in parts:
+        conditions.append(_part(part, context))
+        # A quantity carries on from zone to zone, but each season and item names its own.
+        if not isinstance(part.heads[0].meaning, m.Place):
+            context.topics, context.season = list(topics), season
+    return any_of(_seas_merged(conditions))
+
+
+def _part(part: _Part, context: Context) -> c.Condition:
+    heads = [head.meaning for head in part.heads]
+    words = part.heads + part.body
+    if not part.body or m.Period(None) in heads or m.Place(()) in heads:
+        return context.not_understood(words)
+    seasons = [c.Season(head.dates) for head in heads if isinstance(head, m.Period) and head.dates]
+    places = [head for head in heads if isinstance(head, m.Place)]
+    context.season = seasons[0].dates if seasons else context.season
+    context.notes += [
+        f"{context.words((head,))} is taken for the {head.meaning.zones[0]} zone"
+        for head in part.heads
+        if isinstance(head.meaning, m.Place) and head.meaning.assumption == "height_band"
+    ]
+    condition = _section(part.body, context)
+    context.observatories = ()
+    if seasons:
+        condition = all_of((any_of(seasons), condition))
+    elif places:
+        condition = any_of(placed(condition, place) for place in places)
+    return context.settled(condition, words)
+
+
+def _seas_merged(conditions: list[c.Condition]) -> list[c.Condition]:
+    """Where every sea has the same criterion, it does not matter which of them a station is on."""
+    named = c.Assume("named_sea")
+
+    def unnamed(node: c.Condition) -> c.Condition:
+        if isinstance(node, c.Where) and isinstance(node.that, c.All) and named in node.that.parts:
+            return replace(node, that=all_of(part for part in node.that.parts if part != named))
+        return node
+
+    flat = [
+        part for whole in conditions for part in (whole.parts if isinstance(whole, c.AnyOf) else (whole,))
+    ]
+    at_sea = {unnamed(node) for node in flat if isinstance(node, c.Where) and node.zones == ("sea",)}
+    return list(map(unnamed, flat)) if len(at_sea) == 1 else flat

@@ -1,0 +1,70 @@
+"""Seasons and date ranges, as the text of a `Season`."""
+
+import calendar
+import re
+
+from criteria.sheets.spelling import COUNT, number
+
+ALL_YEAR = "01-01..12-31"
+_DATE = rf"{COUNT}月(?:{COUNT}日|[上中下]旬|末日?)?"
+_RANGE = rf"(?:{_DATE}|{COUNT})(?:~|から|-){_DATE}(?:まで)?"
+_FROST = "[早初晩遅]霜期?"
+_NAMED = {
+    "通年|年間": ALL_YEAR,
+    "夏[期季]|暖候期": "$summer",
+    "冬[期季]|寒候期": "$winter",
+    "[早初]霜期?": "$early_frost",
+    "[晩遅]霜期?": "$late_frost",
+}
+_NAME = "|".join(_NAMED)
+_PARTS_OF_MONTH = {
+    "上旬": (1, 10),
+    "中旬": (11, 20),
+    "下旬": (21, 31),
+    "末": (31, 31),
+    "末日": (31, 31),
+    "": (1, 31),
+}
+
+SEASON = "|".join(
+    (
+        rf"(?:{_NAME})\({_RANGE}\)",
+        rf"{_RANGE}(?:の{_FROST})?",
+        rf"{_DATE}(?:以降|以後|から|まで|以前)の?{_FROST}",
+        rf"{_DATE}(?!以[降後前]|から|まで)",
+        rf"(?:{_NAME})間?",
+    )
+)
+
+
+def season_dates(words: str) -> str | None:
+    """Words that match `SEASON`. None where they name a day that does not exist."""
+    try:
+        if dates := re.search(_RANGE, words):
+            first, last = re.split("~|から|-", dates[0].removesuffix("まで"))
+            return f"{_ends(first)[0]}..{_ends(last)[1]}"
+        if date := re.match(_DATE, words):
+            first, last = _ends(date[0])
+            frost = "$early_frost" if re.search("[早初]霜", words) else "$late_frost"
+            if re.search("まで|以前", words):
+                first = f"{frost}_start"
+            elif "霜" in words:
+                last = f"{frost}_end"
+            return f"{first}..{last}"
+    except ValueError:
+        return None
+    return next(dates for name, dates in _NAMED.items() if re.match(name, words))
+
+
+def _ends(date: str) -> tuple[str, str]:
+    """The first and last day of `5月`, `5月中旬` or `5月15日`."""
+    month_text, _, part = date.partition("月")
+    month = int(number(month_text))
+    length = calendar.monthrange(2000, month)[1]
+    if part in _PARTS_OF_MONTH:
+        first, last = (min(day, length) for day in _PARTS_OF_MONTH[part])
+    else:
+        first = last = int(number(part.removesuffix("日")))
+    if not 1 <= first <= length:
+        raise ValueError(date)
+    return f"{month:02}-{first:02}", f"{month:02}-{last:02}"

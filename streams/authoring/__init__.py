@@ -1,0 +1,1 @@
+"""Making and working with rule files: what `kijun criteria` does."""

@@ -1,0 +1,199 @@
+"""JMA's tables of areas and stations, and the Statistics Bureau's list of each municipality's cells."""
+
+import csv
+import io
+import lzma
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import orjson
+
+from criteria.errors import InputError, quoted
+from streams.files.text import decode_text, text_blocks
+
+LARGEST_TABLE = 64 * 2**20
+HEAD_BYTES = 2**16
+
+_XZ = b"\xfd7zXZ\x00"
+_ELEMS = {"temperature": 0, "precipitation": 1, "wind": 3, "snow": 5, "humidity": 6}  # digits of `elems`
+_THREE = frozenset(("temperature", "precipitation", "wind"))
+_STATION_KINDS = {"雨": frozenset(("precipitation",)), "三": _THREE, "四": _THREE | {"humidity"}}
+_MARKERS = {
+    "areas": r'"(?:centers|class20s)"',
+    "stations": r'"kjName"|観測所番号.*備考',
+    "boxes": r'"ne"\s*:',
+    "cells": r"mesh3|メッシュ・?コード",
+}
+
+
+@dataclass(frozen=True)
+class ListedArea:
+    code: str
+    name: str
+    name_en: str
+    office: str
+    office_name: str
+    issuer: str
+    districts: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ListedStation:
+    id: str
+    name: str
+    latitude: float
+    longitude: float
+    height: float
+    elements: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Box:
+    south: float
+    west: float
+    north: float
+    east: float
+
+
+@dataclass
+class Municipality:
+    name: str
+    cells: list[int] = field(default_factory=list)
+
+
+def unpacked(data: bytes, place: str, most: int = LARGEST_TABLE) -> bytes:
+    if not data.startswith(_XZ):
+        return data
+    try:
+        unpacker = lzma.LZMADecompressor(memlimit=4 * LARGEST_TABLE)
+        data = unpacker.decompress(data, most)
+    except lzma.LZMAError as error:
+        raise InputError(f"the xz file is damaged: {error}", place) from None
+    if most == LARGEST_TABLE and not unpacker.eof:
+        raise InputError(f"the xz file is cut off, or holds more than {most // 2**20} MiB", place)
+    return data
+
+
+def kind_of(head: bytes, place: str) -> str | None:
+    text = next(text_blocks([unpacked(head, place, HEAD_BYTES)], place), "")[:2000]
+    return next((kind for kind, marker in _MARKERS.items() if re.search(marker, text)), None)
+
+
+@contextmanager
+def _expecting(table: str, place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"is not laid out as {table}: {quoted(error.args[0])} is missing", place) from None
+    except (ValueError, TypeError, AttributeError, IndexError, csv.Error) as error:
+        raise InputError(f"is not laid out as {table}: {error}", place) from None
+
+
+def _text(data: bytes, place: str) -> str:
+    return decode_text(unpacked(data, place), place)
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip()
+
+
+def read_areas(data: bytes, place: str) -> dict[str, ListedArea]:
+    areas = {}
+    with _expecting("JMA's area.json", place):
+        table = orjson.loads(_text(data, place))
+        for code, area in table["class20s"].items():
+            group = table["class15s"][area["parent"]]
+            district = table["class10s"][group["parent"]]
+            office = table["offices"][district["parent"]]
+            areas[code] = ListedArea(
+                code,
+                _plain(area["name"]),
+                _plain(area.get("enName", "")),
+                district["parent"],
+                _plain(office["name"]),
+                _plain(office["officeName"]),
+                (_plain(district["name"]), _plain(group["name"])),
+            )
+    return areas
+
+
+def read_boxes(data: bytes, place: str) -> dict[str, Box]:
+    with _expecting("JMA's class20relm.json", place):
+        table = orjson.loads(_text(data, place))
+        return {code: Box(*map(float, (*box["sw"], *box["ne"]))) for code, box in table.items()}
+
+
+def read_stations(data: bytes, place: str) -> dict[str, ListedStation]:
+    text = _text(data, place)
+    if not text.lstrip().startswith("{"):
+        return _master_stations(text, place)
+    with _expecting("JMA's amedastable.json", place):
+        return {id_: _json_station(id_, station) for id_, station in orjson.loads(text).items()}
+
+
+def _degrees(degrees: str | float, minutes: str | float) -> float:
+    if not (0 <= float(degrees) <= 180 and 0 <= float(minutes) <= 60):
+        raise ValueError(f"{degrees}° {minutes}′ is not a position")
+    return round(float(degrees) + float(minutes) / 60, 4)
+
+
+def _json_station(id_: str, station: dict[str, Any]) -> ListedStation:
+    elements = frozenset(element for element, digit in _ELEMS.items() if station["elems"][digit] != "0")
+    position = _degrees(*station["lat"]), _degrees(*station["lon"])
+    return ListedStation(id_, _plain(station["kjName"]), *position, float(station["alt"]), elements)
+
+
+def _csv_rows(text: str, marker: str, place: str) -> Iterator[tuple[str, list[str]]]:
+    """The header, which is the first line with the marker, and the rows after it. Each with its place."""
+    header = re.search(rf"^.*(?:{marker}).*$", text[:HEAD_BYTES], re.MULTILINE)
+    if not header:
+        raise InputError("has no header that we know", place)
+    above = text.count("\n", 0, header.start())
+    rows = csv.reader(io.StringIO(text[header.start() :]), delimiter=max(",\t;|", key=header[0].count))
+    with _expecting("a CSV table", place):
+        for row in rows:
+            if any(map(str.strip, row)):
+                yield f"{place}:{above + rows.line_num}", row
+
+
+def _master_stations(text: str, place: str) -> dict[str, ListedStation]:
+    stations: dict[str, ListedStation] = {}
+    rows = _csv_rows(text, "観測所番号", place)
+    header = list(map(_plain, next(rows)[1]))
+    for line, cells in rows:
+        with _expecting("JMA's ame_master.csv", line):
+            row = dict(zip(header, map(_plain, cells), strict=False))
+            elements = _STATION_KINDS.get(row["種類"], _STATION_KINDS["四"])
+            # 備考1 holds the number of the snow gauge, where there is one.
+            elements |= {"snow"} if re.search(r"\d\d9\d\d", row["備考1"]) else set()
+            position = _degrees(row["緯度(度)"], row["緯度(分)"]), _degrees(row["経度(度)"], row["経度(分)"])
+            station = ListedStation(
+                row["観測所番号"], row["観測所名"], *position, float(row["海面上の高さ(m)"]), elements
+            )
+            first = stations.get(station.id, station)  # a second row is a gauge that stands apart
+            stations[station.id] = replace(first, elements=first.elements | elements)
+    return stations
+
+
+def read_cells(data: bytes, place: str) -> dict[str, Municipality]:
+    """By 5-digit municipality code. The columns are that code, the name and the mesh code."""
+    municipalities: dict[str, Municipality] = defaultdict(lambda: Municipality(""))
+    rows = _csv_rows(_text(data, place), _MARKERS["cells"], place)
+    next(rows)
+    for line, row in rows:
+        code, name, cell = (*map(str.strip, row), "", "")[:3]
+        if not (code.isdecimal() and len(code) in (4, 5) and cell.isdecimal() and len(cell) == 8):
+            raise InputError(
+                f"{quoted(','.join(row))} is not a municipality's code, its name and a mesh code", line
+            )
+        municipality = municipalities[f"{int(code):05}"]
+        municipality.name = name
+        municipality.cells.append(int(cell))
+    return dict(municipalities)
