@@ -16,13 +16,14 @@ from streams.kafka.connection import Connection
 from streams.kafka.progress import watch_progress
 from streams.kafka.reading import read_topic
 from streams.rule_files import RuleFiles
+from streams.serving import listen, serving, url_of
 from streams.worker.agents import Context
 from streams.worker.app import Membership
 from streams.worker.health import Health
 from streams.worker.metrics import WorkerMetrics
 from streams.worker.outbox import Outbox
 from streams.worker.rulebook import Rulebook
-from streams.worker.web import listen, serving, url_of
+from streams.worker.web import routes
 from streams.worker.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -98,7 +99,7 @@ async def _start(
         (settings.advertise or url_of(listener)).rstrip("/"), partitions, settings.session_timeout
     )
     worker: Worker = Worker(connection, context, progress, membership, encoders, settings.checkpoint_every)
-    await resources.enter_async_context(serving(listener, worker, context, settings.token))
+    await resources.enter_async_context(serving(listener, routes(worker, context, settings.token)))
     log.info("Status page and metrics at %s", url_of(listener))
 
     levels = await resources.enter_async_context(read_topic(connection, topics.levels))

@@ -1,14 +1,10 @@
 """The worker's HTTP side: probes, metrics, and the status page for the areas of all workers."""
 
-import os
-import socket
-from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from collections.abc import Sequence
 
 import aiohttp
 from aiohttp import web
 
-from criteria.errors import InputError
 from criteria.records.alerts import Explanation, LevelRecord
 from streams.status import NotHere, Pulse, status_routes
 from streams.worker.agents import Context
@@ -18,39 +14,15 @@ _PEER_TIMEOUT = aiohttp.ClientTimeout(total=5)
 _CATCHING_UP = "the worker is joining its group or catching up"
 
 
-def listen(host: str, port: int) -> socket.socket:
-    try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
-        raise InputError(
-            f"cannot listen ({cause}). Choose another --port, or 0 for any", f"{host}:{port}"
-        ) from error
-
-
-def url_of(listener: socket.socket) -> str:
-    host, port = listener.getsockname()[:2]
-    host = socket.gethostname() if host in ("0.0.0.0", "::") else host
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-
-
-@asynccontextmanager
-async def serving(
-    listener: socket.socket, worker: Worker, context: Context, token: str | None
-) -> AsyncIterator[None]:
+def routes(worker: Worker, context: Context, token: str | None) -> list[web.RouteDef]:
+    """Probes and scrapers need no token."""
     status = _Status(worker, context, token)
-    app = web.Application()
-    app.add_routes(status_routes(status, token))
-    app.router.add_get("/metrics", context.metrics.serve)
-    app.router.add_get("/healthz", status.healthz)
-    app.router.add_get("/readyz", status.readyz)
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
-    await runner.setup()
-    try:
-        await web.SockSite(runner, listener).start()
-        yield
-    finally:
-        await runner.cleanup()
+    return [
+        *status_routes(status, token),
+        web.get("/metrics", context.metrics.serve),
+        web.get("/healthz", status.healthz),
+        web.get("/readyz", status.readyz),
+    ]
 
 
 class _Status:
