@@ -14,6 +14,7 @@ import click
 from criteria.errors import InputError, quoted
 from criteria.text import decode_text
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Level
+from streams.cli.rule_options import _split
 from streams.notify.alertmanager import Alertmanager
 from streams.notify.courier import Courier
 from streams.notify.slack import Slack
@@ -50,12 +51,13 @@ class TargetOptions:
         return [Courier(target, subscription) for target in targets]
 
     def _hazards(self) -> frozenset[str]:
-        for hazard in sorted(set(self.hazard) - HAZARDS.keys()):
+        hazards = frozenset(_split(self.hazard))
+        for hazard in sorted(hazards - HAZARDS.keys()):
             hint = "".join(f" Did you mean {near}?" for near in get_close_matches(hazard, HAZARDS, 1))
             log.warning(
                 "%s is not one of JMA's hazards, so it is taken for your own.%s", quoted(hazard), hint
             )
-        return frozenset(self.hazard)
+        return hazards
 
     def _secret(self) -> str | None:
         if self.webhook_secret_file:

@@ -44,12 +44,13 @@ class Courier:
         """Take note of an alert that was dealt with before a restart."""
         self._note(alert, told=self._is_due(alert))
 
-    async def deliver(self, session: aiohttp.ClientSession, alert: Alert) -> None:
-        """Returns once the alert is dealt with, however long that takes."""
+    async def deliver(self, session: aiohttp.ClientSession, alert: Alert) -> bool:
+        """Returns once the alert is dealt with, however long that takes. False if it was not for this target."""
         due = self._is_due(alert)
         if due:
             await self.insist(session, alert)
         self._note(alert, told=due)
+        return due
 
     async def insist(self, session: aiohttp.ClientSession, alert: Alert) -> None:
         about = f"{alert['area']} {alert['hazard']} {alert['action']} ({alert['id']})"

@@ -51,7 +51,8 @@ class Language:
     def grounds(self, alert: Alert) -> str:
         """Why the level changed: the onset of a forecast, the evidence, and the assumptions."""
         if alert["action"] == "expire":
-            return self.phrases["lost"]
+            notes = (item["note"] for item in alert["evidence"] if item.get("note"))
+            return printable("; ".join((self.phrases["lost"], *notes)))
         if "replaced_by" in alert:
             heir = HAZARDS.get(alert["replaced_by"])
             name = self._ours(heir.name, heir.name_en) if heir else printable(alert["replaced_by"])
@@ -60,6 +61,8 @@ class Language:
         if is_forecast(alert):
             onset = minute(alert["onset"]).removeprefix(f"{alert['time'][:10]} ")
             parts.append(self.phrases["onset"].format(onset))
+        if alert["action"] == "downgrade" and alert["evidence"] and not any(map(_is_met, alert["evidence"])):
+            parts.append(self.phrases["held"])
         parts += self._evidence(alert["evidence"])
         if alert["assumptions"]:
             parts.append(self.phrases["assumes"].format(", ".join(alert["assumptions"])))
@@ -87,7 +90,8 @@ class Language:
         if value is not None:
             words += f" {value:g}"
             if threshold is not None:
-                words += f" {_relation(value, threshold, item.get('comparison', '>='))} {threshold:g}"
+                sign = (_MET if _is_met(item) else _MISSED).get(item.get("comparison", ">="), "/")
+                words += f" {sign} {threshold:g}"
             words += f" {item['unit']}".rstrip()
         elif threshold is not None:
             words += f" {self.phrases['unknown']}"
@@ -97,10 +101,12 @@ class Language:
         return japanese if self.japanese else english or japanese
 
 
-def _relation(value: float, threshold: float, comparison: str) -> str:
-    """The sign that is true of the two numbers. The evidence of a fall misses its threshold."""
-    met = "=" in comparison if value == threshold else (value > threshold) == (">" in comparison)
-    return (_MET if met else _MISSED).get(comparison, "/")
+def _is_met(item: Evidence) -> bool:
+    """The evidence of a fall misses its threshold. A mere remark has none to miss."""
+    value, threshold, comparison = item["value"], item["threshold"], item.get("comparison", ">=")
+    if value is None or threshold is None:
+        return threshold is None
+    return "=" in comparison if value == threshold else (value > threshold) == (">" in comparison)
 
 
 _PHRASES = {
@@ -118,6 +124,7 @@ _PHRASES = {
     ),
     "replaced by": ("{}に切り替え：危険は続いています", "not an all-clear: {} stands in its place"),
     "onset": ("{}に到達する予測", "forecast for {}"),
+    "held": ("保持時間中", "kept for its hold"),
     "assumes": ("仮定：{}", "assumes {}"),
     "more": ("ほか{}件", "and {} more"),
     "river": ("（{}）", " on {}"),

@@ -32,7 +32,8 @@ class AlertTable:
     def say(self, words: str, heading: bool = False) -> None:
         """A paragraph between the rows."""
         lines = wrapped(printable(words), min(terminal.columns(self._stream), 100) - 3)
-        self._print(["", *(self._styled(f"» {line}", BOLD if heading else "") for line in lines)])
+        marked = [f"{' ' if number else '»'} {line}" for number, line in enumerate(lines)]
+        self._print(["", *(self._styled(line, BOLD if heading else "") for line in marked)])
 
     def _terminal_row(self, alert: Alert) -> list[str]:
         day, clock = minute(alert["time"]).split()

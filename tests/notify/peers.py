@@ -1,34 +1,21 @@
 """What alerts are delivered to in tests: a hook that records, and the real Alertmanager. Both on loopback."""
 
 import shutil
-import socket
 import subprocess
 import threading
-import time
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.request import urlopen
 
 import orjson
 
+from deploy.kafka.launcher import free_ports
 from tests.conftest import unavailable
+from tests.kafka import wait_for
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-def eventually(check, seconds=60):
-    deadline = time.monotonic() + seconds
-    while True:
-        try:
-            if result := check():
-                return result
-        except OSError:
-            pass
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.05)
+    return free_ports(1)[0]
 
 
 class Hook(ThreadingHTTPServer):
@@ -97,7 +84,7 @@ class RealAlertmanager:
         }
         self._process = subprocess.Popen([self._program, *(f"--{k}={v}" for k, v in flags.items())])
         try:
-            eventually(lambda: self.alerts() == [])
+            wait_for(self._is_up, "Alertmanager")
         except BaseException:
             self.__exit__()
             raise
@@ -106,6 +93,12 @@ class RealAlertmanager:
     def __exit__(self, *_):
         self._process.kill()
         self._process.wait()
+
+    def _is_up(self):
+        assert self._process.poll() is None
+        with suppress(OSError):
+            return self.alerts() == []
+        return False
 
     def alerts(self):
         with urlopen(f"{self.url}/api/v2/alerts", timeout=10) as reply:

@@ -18,7 +18,8 @@ from streams.notify.slack import Slack
 from streams.notify.subscription import Subscription
 from streams.notify.target import DeliveryError, open_session
 from streams.notify.webhook import Webhook
-from tests.notify.peers import Hook, RealAlertmanager, eventually, free_port
+from tests.kafka import wait_for
+from tests.notify.peers import Hook, RealAlertmanager, free_port
 from tests.outputs.episodes import episode
 
 SECRET = "whsec_" + b64encode(b"a key that was made up for tests").decode()
@@ -200,13 +201,13 @@ class TestAlertmanager:
             for alert in episode(" ".join(steps), "landslide"):
                 deliver(self.courier(manager), [alert])
                 assert manager.firing("level") == steps[alert["level"]].split()
-                eventually(lambda alert=alert: alert["level"] in {"none", *heard("firing")})
+                wait_for(lambda alert=alert: alert["level"] in {"none", *heard("firing")})
                 if alert["action"] == "expire":
                     assert heard("resolved") == set()
                     assert "KijunDataLost unknown" in manager.firing("alertname", "level")
                     for found in manager.alerts():
                         assert parse_time(found["endsAt"]) - parse_time(found["updatedAt"]) > 30 * DAY
-            eventually(lambda: heard("resolved") == {"advisory", "urgent", "unknown", "warning"})
+            wait_for(lambda: heard("resolved") == {"advisory", "urgent", "unknown", "warning"})
 
     def test_a_restarted_alertmanager_is_told_again(self, people, tmp_path):
         manager = RealAlertmanager(tmp_path, people)

@@ -113,6 +113,12 @@ def test_the_sign_is_true_of_the_numbers(value, comparison, sign):
     assert ENGLISH.grounds(episode("advisory", evidence=[item])[0]) == f"temperature {value} {sign} 2 °C"
 
 
+def test_a_fall_to_a_level_that_is_only_held_says_so():
+    below = episode("advisory none")[1]["evidence"]
+    assert "hold" in ENGLISH.grounds(episode("warning advisory", evidence=below)[1])
+    assert "hold" not in ENGLISH.grounds(episode("warning advisory")[1])
+
+
 def test_lost_data_and_a_replaced_level_are_not_all_clears():
     expired = episode("warning unknown")[1]
     replaced = episode("advisory none", "wind", replaced_by="snowstorm")[1]

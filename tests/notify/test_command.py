@@ -1,0 +1,79 @@
+"""`kijun notify` on the real broker."""
+
+import orjson
+import pytest
+from click.testing import CliRunner
+
+from criteria.errors import InputError
+from streams.cli import main
+from streams.outputs.parsing import NewerRecord, parse_alert
+from tests.kafka import wait_for
+from tests.notify.peers import Hook, RealAlertmanager
+from tests.outputs.episodes import episode
+
+
+def test_a_dead_target_holds_up_no_other_and_misses_nothing_over_a_kill(kafka, tmp_path):
+    alerts = episode("advisory warning unknown none advisory")
+    with (
+        Hook() as live,
+        Hook(status=503) as dead,
+        Hook() as people,
+        RealAlertmanager(tmp_path, people) as manager,
+    ):
+        secrets = {"KIJUN_WEBHOOK": f"{live.url} {dead.url}", "KIJUN_WEBHOOK_SECRET": "s3cret"}
+        arguments = ("notify", "--alertmanager", manager.url, "--area", "120300")
+        kafka.send(kafka.topics.alerts, alerts[0], b"{cut", *episode("warning", area="0155900"), *alerts[:3])
+        first = kafka.start(*arguments, environment=secrets)
+        wait_for(lambda: live.taken == alerts[:3] and len(dead.requests) > 1)
+        wait_for(lambda: manager.firing("level") == ["advisory", "unknown", "warning"])
+        first.kill()
+
+        kafka.send(kafka.topics.alerts, *alerts[1:])
+        dead.status = 200
+        second = kafka.start(*arguments, environment=secrets)
+        wait_for(lambda: dead.taken == alerts and live.taken[-1] == alerts[-1])
+        wait_for(lambda: [found["annotations"]["id"] for found in manager.alerts()] == [alerts[-1]["id"]])
+        second.stop()
+
+    # At most the alert in flight at the kill comes twice.
+    assert live.taken in (alerts, alerts[:3] + alerts[2:])
+    assert "offset 1: is not an alert record" in first.output
+    assert "s3cret" not in first.output + second.output
+
+
+def test_a_new_target_gets_what_is_in_force_and_a_newer_record_stops_the_notifier(kafka):
+    snow = episode("warning advisory none")
+    kafka.send(kafka.topics.alerts, *episode("warning none", "wind"), *snow[:2])
+    with Hook() as hook:
+        notifier = kafka.start("notify", "--webhook", hook.url, "--backlog", "0", "--min-level", "warning")
+        notifier.wait_for_output("Delivering")
+        kafka.send(kafka.topics.alerts, snow[2], snow[0] | {"version": 2})
+        assert notifier.process.wait(60) == 1
+    assert hook.taken == snow[1:]
+    assert "upgrade kijun" in notifier.output
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "Name a target"),
+        (["--area", "小樽"], "not an area's code"),
+        (["--backlog", "x"], "not a duration"),
+    ],
+)
+def test_bad_options_are_named_before_any_connection(arguments, message):
+    result = CliRunner().invoke(main, ["notify", "--broker", "127.0.0.1:1", *arguments])
+    assert result.exit_code
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"id": "a\r\nb"}, {"level": "none"}, {"action": "x"}, {"evidence": [{}]}, {"time": 1}, {"name": None}],
+)
+def test_what_no_output_could_tell_is_not_an_alert(change):
+    (alert,) = episode("warning")
+    assert parse_alert(orjson.dumps(alert), "here") == alert
+    with pytest.raises(InputError, match="here: is not an alert") as caught:
+        parse_alert(orjson.dumps(alert | change), "here")
+    assert not isinstance(caught.value, NewerRecord)
