@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from criteria.grids.annex import BASIN, CURVES, SURFACE, Annex
 from criteria.records.places import RIVER_LIMIT, Frame, Places, Points, centres
-from criteria.records.readings import Ints, Mask
-from criteria.records.tiles import INDEX_ELEMENTS, MISSING, Tile
+from criteria.records.readings import Ints
+from criteria.records.tiles import INDEX_ELEMENTS, MISSING, Packed, Tile
 from criteria.rules.area import Area
 from criteria.rules.conditions import Assume, Compare, walk
 from criteria.vocabulary import Level, Zone
@@ -18,6 +19,7 @@ from criteria.vocabulary import Level, Zone
 # A cluster of N cells is decided within N - 1 cells of any one of them. The sheets ask for 30, 20 and 10.
 MARGINS = {SURFACE: 30, BASIN: 30, CURVES[Level.EMERGENCY]: 15}
 _REMEMBERED_PLACES = 256
+_FOOTPRINTS: WeakKeyDictionary[Annex, dict[str, tuple[object, "Footprint"]]] = WeakKeyDictionary()
 
 
 class Overlap(NamedTuple):
@@ -45,9 +47,8 @@ class Sites:
     def __init__(self, ids: Ints) -> None:
         self.ids = ids
         self.cells = ids // RIVER_LIMIT
-        self._latitudes, self._longitudes = centres(self.cells)
         self._overlaps: dict[Places, Overlap] = {}
-        self._cuts: dict[Frame, tuple[slice, slice, Mask]] = {}
+        self._cuts: dict[Frame, tuple[slice, slice, Packed]] = {}
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -73,17 +74,18 @@ class Sites:
             )
         if places not in self._cuts:
             rows, columns = np.divmod(self.overlap(places).spots, places.columns)
-            ours = np.zeros(places.shape, np.bool_)
-            ours[rows, columns] = True
             down, across = slice(rows.min(), rows.max() + 1), slice(columns.min(), columns.max() + 1)
-            self._cuts[places] = down, across, ours[down, across].copy()
-        down, across, ours = self._cuts[places]
-        values = np.where(ours, tile.values[:, down, across], np.int16(MISSING))
+            # MISSING is the lowest number there is, so a minimum with this blanks what is not ours.
+            ceiling = np.full(places.part(down, across).shape, MISSING, np.int16)
+            ceiling[rows - down.start, columns - across.start] = np.iinfo(np.int16).max
+            self._cuts[places] = down, across, ceiling
+        down, across, ceiling = self._cuts[places]
+        values = np.minimum(tile.values[:, down, across], ceiling)
         return replace(tile, places=places.part(down, across), values=values, origin=0)
 
     @cached_property
     def _box(self) -> tuple[float, float, float, float]:
-        latitudes, longitudes = self._latitudes, self._longitudes
+        latitudes, longitudes = centres(self.cells)
         return (
             float(latitudes.min()),
             float(latitudes.max()),
@@ -105,7 +107,7 @@ class Sites:
     def _find(self, places: Places) -> Overlap:
         if isinstance(places, Points):
             return positions_in(places.sites, self.ids)
-        rows, columns = places.pixels(self._latitudes, self._longitudes)
+        rows, columns = places.pixels(*centres(self.cells))
         inside = np.flatnonzero(
             (rows >= 0) & (rows < places.rows) & (columns >= 0) & (columns < places.columns)
         )
@@ -129,7 +131,9 @@ class Footprint:
 
         self.rivers = Sites(sites_of(BASIN))
         self.index_cells = Sites(distinct([sites_of(*tables) // RIVER_LIMIT * RIVER_LIMIT]))
-        self.has_curves = any(len(self.own_rows.get(name, ())) for name in CURVES.values())
+        self.has_curve = np.isin(self.index_cells.ids, sites_of(*CURVES.values()), assume_unique=True)
+        curves = [tables[name] for name in CURVES.values() if name in tables]
+        self.areas_with_curves = {code for code in codes if any(code in table.spans for table in curves)}
 
         self.zones = {area.code: _zones(area, annex) for area in areas if _judges_weather(area)}
         cells = distinct(cells for zones in self.zones.values() for cells in zones.values())
@@ -142,6 +146,15 @@ class Footprint:
         if element in INDEX_ELEMENTS:
             return self.rivers if element == "basin_index" else self.index_cells
         return self.rain_cells if element == "precipitation" else self.weather_cells
+
+
+def footprint_of(areas: Sequence[Area], annex: Annex) -> Footprint:
+    """Shared between the routers and offices of a process, since it remembers where each tile's cells lie."""
+    needs = sorted((area.code, _judges_weather(area), sorted(area.cells.items())) for area in areas)
+    by_office, office = _FOOTPRINTS.setdefault(annex, {}), areas[0].office if areas else ""
+    if office not in by_office or by_office[office][0] != needs:
+        by_office[office] = needs, Footprint(areas, annex)
+    return by_office[office][1]
 
 
 def _judges_weather(area: Area) -> bool:

@@ -3,6 +3,8 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 import numpy.typing as npt
@@ -10,12 +12,11 @@ import numpy.typing as npt
 from criteria.grids.footprint import Sites
 from criteria.grids.store import LONGEST_STEP, STANDS, rank, step_starts
 from criteria.records.places import Frame
-from criteria.records.readings import Ints, Mask
+from criteria.records.readings import Mask
 from criteria.records.tiles import GRID_ELEMENTS, MISSING, Tile, highest_value
 from criteria.times import HOUR
 
 Values = npt.NDArray[np.float32]
-Where = Ints | slice
 
 _ROUNDING = 0.25  # a running total may fall by this much through packing alone
 
@@ -41,42 +42,46 @@ def blank(*shape: int) -> Values:
     return np.full(shape, np.nan, np.float32)
 
 
+class Field:
+    """An element's tiles as they were at one point. They are unpacked only if something asks."""
+
+    def __init__(self, tiles: Sequence[Tile], sites: Sites) -> None:
+        self.tiles, self._sites = tuple(tiles), sites
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        return layers_of(self.tiles, self._sites)
+
+
 def layers_of(tiles: Sequence[Tile], sites: Sites) -> list[Layer]:
     """The tiles of one element in time order, with one value at most for each site and time."""
+    steps: list[Layer] = []
+    totals: dict[tuple[int, int, float], dict[int, Values]] = {}
+    # A later step wins over an earlier one of the same run and time, so the finest and shortest come last.
+    ordered = sorted(tiles, key=lambda tile: (-tile.period, -_pixel_size(tile)))
+    for _, blocks in groupby(ordered, lambda t: (t.times, t.issued, t.period, t.start, _pixel_size(t))):
+        tile, *others = blocks
+        known_at, forecast = tile.known_at, tile.issued is not None
+        starts = step_starts(tile.times, tile.issued, tile.period)
+        for time, start, row in zip(tile.times, starts, _unpacked([tile, *others], sites), strict=True):
+            if tile.start is not None:
+                run = totals.setdefault((known_at, tile.start, -_pixel_size(tile)), {})
+                run[time] = _over(row, run.get(time))
+            elif tile.period:
+                hours = _by_hour(time - tile.period, time, row)
+                steps += (Layer(end, end - HOUR, known_at, forecast, amounts) for end, amounts in hours)
+            else:
+                steps.append(Layer(time, start, known_at, forecast, row))
+    differences = (
+        Layer(end, end - HOUR, issued, True, amounts)
+        for (issued, start, _), run in totals.items()
+        for end, amounts in _differences(tiles[0].element, start, run)
+    )
+
     layers: dict[tuple[int, int, bool], Layer] = {}
-    totals: dict[tuple[int | None, int, float], dict[int, Values]] = {}
-
-    def paint(time: int, start: int, issued: int | None, known_at: int, where: Where, values: Values) -> None:
-        key = time, known_at, issued is not None
-        if key not in layers:
-            layers[key] = Layer(time, start, known_at, issued is not None, blank(len(sites)))
-            layers[key].values[where] = values
-        else:
-            _overlay(layers[key].values, where, values)
-
-    # What is painted later wins, so the finest and shortest come last.
-    for tile in sorted(tiles, key=lambda tile: (-tile.period, -_pixel_size(tile))):
-        where, spots = sites.overlap(tile.places)
-        rows = _unpacked(tile, spots)
-        if tile.start is not None:
-            run = totals.setdefault((tile.issued, tile.start, _pixel_size(tile)), {})
-            for time, row in zip(tile.times, rows, strict=True):
-                _overlay(run.setdefault(time, blank(len(sites))), where, row)
-        elif tile.period:
-            for end, row in zip(tile.times, rows, strict=True):
-                for time, hourly in _by_hour(end - tile.period, end, row):
-                    paint(time, time - HOUR, tile.issued, tile.known_at, where, hourly)
-        else:
-            for time, start, row in zip(
-                tile.times, step_starts(tile.times, tile.issued, 0), rows, strict=True
-            ):
-                paint(time, start, tile.issued, tile.known_at, where, row)
-
-    for (issued, start, _), run in totals.items():
-        for time, hourly in _differences(tiles[0].element, start, run):
-            if (earlier := layers.get((time, issued or 0, True))) is not None:
-                hourly = np.where(earlier.known, earlier.values, hourly)
-            paint(time, time - HOUR, issued, issued or 0, slice(None), hourly)
+    for layer in (*differences, *steps):
+        under = layers.get(key := (layer.time, layer.known_at, layer.forecast))
+        layers[key] = replace(layer, values=_over(layer.values, under.values)) if under else layer
     return replaced(list(layers.values()))
 
 
@@ -125,7 +130,7 @@ def first_known(layers: Sequence[Layer], size: int) -> Values:
         return blank(size)
     values = layers[0].values
     for layer in layers[1:]:
-        values = np.where(np.isnan(values), layer.values, values)
+        values = _over(values, layer.values)
     return values
 
 
@@ -133,15 +138,25 @@ def _pixel_size(tile: Tile) -> float:
     return round(tile.places.latitude_step, 4) if isinstance(tile.places, Frame) else 0.0
 
 
-def _unpacked(tile: Tile, spots: Ints) -> Values:
-    packed = tile.values.reshape(len(tile.times), -1).take(spots, axis=1)
-    values = np.divide(packed, np.float32(GRID_ELEMENTS[tile.element].scale), dtype=np.float32)
-    values[packed == MISSING] = np.nan
-    return values
+def _unpacked(blocks: Sequence[Tile], sites: Sites) -> Values:
+    """`[time, site]` from tiles with the same times."""
+    packed = np.full((len(blocks[0].times), len(sites)), MISSING, np.int16)
+    filled = np.zeros(len(sites), np.bool_)
+    for tile in blocks:
+        where, spots = sites.overlap(tile.places)
+        part = tile.values.reshape(len(packed), -1).take(spots, axis=1)
+        if filled[where].any():
+            part = np.where(part == MISSING, packed[:, where], part)
+        filled[where] = True
+        for row, values in zip(packed, part, strict=True):
+            row[where] = values
+    unpacked = np.divide(packed, np.float32(GRID_ELEMENTS[blocks[0].element].scale), dtype=np.float32)
+    unpacked[packed == MISSING] = np.nan
+    return unpacked
 
 
-def _overlay(target: Values, where: Where, values: Values) -> None:
-    target[where] = np.where(np.isnan(values), target[where], values)
+def _over(values: Values, under: Values | None) -> Values:
+    return values if under is None else np.where(np.isnan(values), under, values)
 
 
 def _by_hour(start: int, end: int, amounts: Values) -> Iterator[tuple[int, Values]]:

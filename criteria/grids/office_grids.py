@@ -10,15 +10,15 @@ import numpy as np
 from criteria import limits
 from criteria.engine.finding import FALSE, UNKNOWN, Finding
 from criteria.errors import InputError
-from criteria.grids.annex import CURVES, Annex, tables_for
-from criteria.grids.footprint import Footprint, distinct
+from criteria.grids.annex import Annex, tables_for
+from criteria.grids.footprint import distinct, footprint_of
 from criteria.grids.gauges import GaugeRain
-from criteria.grids.layers import Layer, in_view, layers_of
+from criteria.grids.layers import Field, in_view
 from criteria.grids.saving import GridState, dump_state, load_state
 from criteria.grids.series import CellSeries, Sheet, series_of, sheet_of
-from criteria.grids.soil import LATE_GRID, gauge_witnesses, grid_inflow, grid_witness, rain_gauges
+from criteria.grids.soil import gauge_witnesses, grid_witness, rain_gauges, settled_on_grids
 from criteria.grids.store import STANDS, TileStore
-from criteria.grids.tanks import SPIN_UP, Tanks, settled
+from criteria.grids.tanks import SPIN_UP, Tanks
 from criteria.grids.testimony import Testimony
 from criteria.grids.thresholds import Thresholds
 from criteria.grids.verdicts import Memory, Verdict
@@ -55,31 +55,17 @@ class OfficeGrids:
     def adopt(self, areas: Iterable[Area], annex: Annex | None) -> None:
         """New rules or tables. A cell that is new to the office has no data until the next tile."""
         self._areas, self._annex = tuple(areas), annex or Annex()
-        self._footprint = footprint = Footprint(self._areas, self._annex)
-        self._zones = {
-            area.code: {cell: zone for zone, cells in area.cells.items() for cell in cells}
-            for area in self._areas
-        }
+        self._footprint = footprint = footprint_of(self._areas, self._annex)
         self._thresholds: dict[AnnexCells, Thresholds | None] = {}
-
-        self._has_curve = np.zeros(len(footprint.index_cells), np.bool_)
-        with_curves: set[str] = set()
-        for name in self._annex.tables.keys() & CURVES.values():
-            table = self._annex.tables[name]
-            rows = np.concatenate([footprint.own_rows[name], footprint.margin_rows[name]])
-            self._has_curve[np.searchsorted(footprint.index_cells.ids, table.site[rows])] = True
-            with_curves.update(area.code for area in self._areas if area.code in table.spans)
-        self._gauges.follow(
-            [each for area in self._areas if area.code in with_curves for each in rain_gauges(area)]
-        )
+        with_curves = (area for area in self._areas if area.code in footprint.areas_with_curves)
+        self._gauges.follow([station for area in with_curves for station in rain_gauges(area)])
         if self._tanks:
             self._tanks = self._tanks.moved(self._tank_cells, footprint.index_cells.ids)
         self._tank_cells = footprint.index_cells.ids
 
-        self._layers: dict[str, list[Layer]] = {}
+        self._fields: dict[str, Field] = {}
         self._sheets: dict[str, Sheet] = {}
         self._series: dict[str, CellSeries | None] = {}
-        self._settled = False
         self._rethink(NEVER)
 
     @property
@@ -109,8 +95,11 @@ class OfficeGrids:
         before = {element: now - keep for element, keep in HISTORY.items()}
         if not len(self._footprint.weather_cells):
             before["precipitation"] = now - 2 * STANDS
-        if self._footprint.has_curves:
-            self._settle_tanks()
+        if self._footprint.areas_with_curves:
+            tanks = settled_on_grids(self._tanks, self._field, len(self._tank_cells))
+            if tanks is not self._tanks:
+                self._tanks = tanks
+                self._rethink(NEVER)
             unpoured = max(self._tanks.time + 1 if self._tanks else NEVER, now - SPIN_UP)
             before |= {element: min(before[element], unpoured) for element in _TANK_INPUTS}
         self._store.forget(before)
@@ -125,11 +114,11 @@ class OfficeGrids:
         """Whether the area's cells reach their annex values now, or are forecast to within the lead."""
         if now != self._now:
             self._rethink(now)
-        if (key := (node, lead)) not in self._verdicts:
-            self._verdicts[key] = self._judge(node, lead)
-        rows, verdict, has_data = self._verdicts[key]
-        if rows and verdict and area.code in rows.number_of:
-            return verdict.finding(rows.number_of[area.code], self._annex.river_names, self._zones[area.code])
+        if (judged := self._verdicts.get((node, lead))) is None:
+            judged = self._verdicts[node, lead] = self._judge(node, lead)
+        verdict, has_data = judged
+        if verdict and area.code in verdict.rows.number_of:
+            return verdict.finding(area)
         # No cell of the area has this threshold. Even so, "no data" must not look like "all is well".
         return Finding(FALSE if has_data and not self._annex.lacks(area, node) else UNKNOWN)
 
@@ -176,62 +165,55 @@ class OfficeGrids:
 
     def _changed(self, elements: set[str]) -> None:
         for element in elements:
-            self._layers.pop(element, None)
+            self._fields.pop(element, None)
             self._sheets.pop(element, None)
         if elements & WEATHER_ELEMENTS.keys():
             self._series.clear()
         if elements & {*INDEX_ELEMENTS, "precipitation"}:
-            self._settled = False
             self._rethink(NEVER)
 
     def _rethink(self, now: int) -> None:
         self._now = now
         self._witnesses: dict[tuple[str, int], tuple[list[Witness], Mask | None]] = {}
         self._testimonies: dict[tuple[AnnexCells, int], list[Testimony]] = {}
-        self._verdicts: dict[tuple[AnnexCells, int], tuple[Thresholds | None, Verdict | None, bool]] = {}
+        self._verdicts: dict[tuple[AnnexCells, int], tuple[Verdict | None, bool]] = {}
 
-    def _layers_of(self, element: str) -> list[Layer]:
-        if element not in self._layers:
+    def _field(self, element: str) -> Field:
+        if element not in self._fields:
             sites = self._footprint.rivers if element == "basin_index" else self._footprint.index_cells
-            self._layers[element] = layers_of(self._store.of(element), sites)
-        return self._layers[element]
+            self._fields[element] = Field(self._store.of(element), sites)
+        return self._fields[element]
 
-    def _settle_tanks(self) -> None:
-        if not self._settled:
-            self._settled = True
-            tanks = settled(self._tanks, grid_inflow(self._layers_of, len(self._has_curve)), LATE_GRID)
-            if tanks is not self._tanks:
-                self._tanks = tanks
-                self._rethink(NEVER)
-
-    def _judge(self, node: AnnexCells, lead: int) -> tuple[Thresholds | None, Verdict | None, bool]:
+    def _judge(self, node: AnnexCells, lead: int) -> tuple[Verdict | None, bool]:
         if node not in self._thresholds:
             has_tables = self._annex.tables.keys() >= set(tables_for(node))
             self._thresholds[node] = (
                 Thresholds(node, self._areas, self._annex, self._footprint) if has_tables else None
             )
         if (rows := self._thresholds[node]) is None:
-            return None, None, False
+            return None, False
         now, horizon = self._now, max(lead, _USUAL_LEAD)
         if (node.index, horizon) not in self._witnesses:
             self._witnesses[node.index, horizon] = self._call_witnesses(node.index, horizon)
         witnesses, gridded = self._witnesses[node.index, horizon]
         if not rows.own or not witnesses:
-            return rows, None, False if rows.own else bool(witnesses)
+            return None, bool(witnesses)
         if (node, horizon) not in self._testimonies:
             factors, cells = rows.factors(to_datetime(now).date()), self._footprint.index_cells.cells
             self._testimonies[node, horizon] = [Testimony(rows, each, factors, cells) for each in witnesses]
         said_true = self._memory.setdefault(_memory_key(node, lead), {})
-        return rows, Verdict(rows, self._testimonies[node, horizon], said_true, now, lead, gridded), True
+        return Verdict(rows, self._testimonies[node, horizon], said_true, now, lead, gridded), True
 
     def _call_witnesses(self, index: str, horizon: int) -> tuple[list[Witness], Mask | None]:
         """Those with something to say, and the cells at which a grid overrules any gauge."""
-        now, size, layers = self._now, len(self._has_curve), self._layers_of
+        now, size, field = self._now, len(self._tank_cells), self._field
         if index != "soil":
-            moments = in_view(layers("surface_index" if index == "surface" else "basin_index"), now, horizon)
-            grid = Witness("grid", now, moments, layers("surface_index"), layers("precipitation"), size)
+            moments = in_view(
+                field("surface_index" if index == "surface" else "basin_index").layers, now, horizon
+            )
+            grid = Witness("grid", now, moments, field("surface_index"), field("precipitation"), size)
             return [grid] if moments else [], None
-        grid = grid_witness(layers, self._tanks, self._has_curve, now, horizon)
+        grid = grid_witness(field, self._tanks, self._footprint.has_curve, now, horizon)
         witnesses, gridded = [grid], None
         if self._gauges.stations:
             exact = (each if each.at_least is None else each.without(each.at_least) for each in grid.moments)

@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property
 
 from criteria.grids.annex import Annex
-from criteria.grids.footprint import Footprint, distinct
+from criteria.grids.footprint import distinct, footprint_of
 from criteria.records.readings import Ints
 from criteria.records.tiles import Tile
 from criteria.rules.area import Area
@@ -17,7 +16,7 @@ class TileRouter:
         for area in areas:
             by_office[area.office].append(area)
         self._footprints = {
-            office: Footprint(by_office[office], annex or Annex()) for office in sorted(by_office)
+            office: footprint_of(by_office[office], annex or Annex()) for office in sorted(by_office)
         }
 
     def offices(self, tile: Tile) -> tuple[str, ...]:
@@ -25,7 +24,6 @@ class TileRouter:
         footprints = self._footprints.items()
         return tuple(office for office, needs in footprints if needs.sites(tile.element).touches(tile.places))
 
-    @cached_property
     def wanted_cells(self) -> Ints:
         """Every cell that some office needs. A reader may leave out the rest of a grid."""
         return distinct(needs.rain_cells.cells for needs in self._footprints.values())

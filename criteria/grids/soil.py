@@ -1,12 +1,14 @@
 """Where a cell's soil index comes from: JMA's grid, else our tanks on the rain grid, else on the area's gauges."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from criteria.grids.gauges import GaugeRain
-from criteria.grids.layers import Layer, in_view
-from criteria.grids.tanks import STEP, Inflow, Tanks
+from criteria.grids.layers import Field, Layer, in_view
+from criteria.grids.store import STANDS
+from criteria.grids.tanks import STEP, Inflow, Tanks, settled
 from criteria.grids.witnesses import Witness, covered, filled_in, with_blank_site
 from criteria.records.readings import Mask
 from criteria.rules.area import Area
@@ -16,17 +18,21 @@ from criteria.vocabulary import Zone
 LATE_GRID = 3 * HOUR  # how far behind the newest rain grid a late one still reaches the tanks
 TANK_ELEMENTS = ("soil_index", "soil_tank_1", "soil_tank_2")
 
-LayersOf = Callable[[str], list[Layer]]
+FieldOf = Callable[[str], Field]
+
+
+class _Gauged(NamedTuple):
+    layers: list[Layer]
 
 
 def rain_gauges(area: Area) -> list[str]:
     return [station.id for station in area.stations if not station.reference and station.zone is not Zone.SEA]
 
 
-def grid_inflow(layers: LayersOf, size: int) -> Inflow:
+def grid_inflow(field: FieldOf, size: int) -> Inflow:
     """The rain grids, and JMA's three tanks wherever an analysis gives the index and the upper two."""
     index, first, second = (
-        {layer.time: layer.values for layer in layers(element) if not layer.forecast}
+        {layer.time: layer.values for layer in field(element).layers if not layer.forecast}
         for element in TANK_ELEMENTS
     )
     official = {
@@ -35,21 +41,39 @@ def grid_inflow(layers: LayersOf, size: int) -> Inflow:
         )
         for time in sorted(index.keys() & first.keys() & second.keys())
     }
-    return Inflow(size, layers("precipitation"), official=official)
+    return Inflow(size, field("precipitation").layers, official=official)
 
 
-def grid_witness(layers: LayersOf, tanks: Tanks | None, judged: Mask, now: int, horizon: int) -> Witness:
+def settled_on_grids(tanks: Tanks | None, field: FieldOf, size: int) -> Tanks | None:
+    """As `settled`, but unpacks nothing until there is an hour of data to pour in."""
+    tiles = [tile for element in ("precipitation", "soil_tank_1") for tile in field(element).tiles]
+    if not tiles:
+        return tanks
+    start = tanks.time if tanks else min(tile.times[0] - tile.period for tile in tiles) - HOUR
+    if (max(tile.known_at for tile in tiles) - LATE_GRID) // HOUR * HOUR <= start:
+        return tanks
+    return settled(tanks, grid_inflow(field, size), LATE_GRID)
+
+
+def grid_witness(field: FieldOf, tanks: Tanks | None, judged: Mask, now: int, horizon: int) -> Witness:
     """`judged` marks the index cells that have a curve."""
-    size, rain = len(judged), layers("precipitation")
-    moments = in_view(layers("soil_index"), now, horizon)
-    rain_in_view = in_view(rain, now, horizon)
+    size, rain = len(judged), field("precipitation")
+    moments = in_view(field("soil_index").layers, now, horizon)
 
     def is_needed(forecast: bool) -> bool:
-        wet, official = ([each for each in of if each.forecast == forecast] for of in (rain_in_view, moments))
-        return bool(wet) and bool((judged & covered(wet, size) & ~covered(official, size)).any())
+        recent = (tile for tile in rain.tiles if tile.times[-1] > now - STANDS)
+        if not any((tile.issued is not None) == forecast for tile in recent):
+            return False
+        lacking = judged & ~covered([each for each in moments if each.forecast == forecast], size)
+        wet = (
+            (each for each in in_view(rain.layers, now, horizon) if each.forecast == forecast)
+            if lacking.any()
+            else ()
+        )
+        return any((lacking & each.known).any() for each in wet)
 
     if is_needed(False) or is_needed(True):
-        inflow = grid_inflow(layers, size)
+        inflow = grid_inflow(field, size)
         modelled = (tanks or Tanks.before(inflow)).index_layers(inflow, now + horizon)
         moments = filled_in(moments, in_view(modelled, now, horizon), size)
     return Witness("grid", now, moments, rain, rain, size)
@@ -63,7 +87,7 @@ def gauge_witnesses(
     if not in_view(inflow.hourly, now, horizon):
         return []
     modelled = (gauges.tanks or Tanks.before(inflow)).index_layers(inflow, now + horizon)
-    moments, rain = with_blank_site(in_view(modelled, now, horizon)), with_blank_site(inflow.hourly)
+    moments, rain = with_blank_site(in_view(modelled, now, horizon)), _Gauged(with_blank_site(inflow.hourly))
     site_of = {station: n for n, station in enumerate(gauges.stations)}
     turns: dict[int, dict[str, tuple[int, str]]] = {}
     for area in areas:

@@ -109,12 +109,13 @@ def _without(old: Tile, new: Tile) -> Tile | None:
     steps = [_replacing_step(old, time, new) for time in old.times]
     if all(step is None for step in steps):
         return old
-    values = old.values.copy()
-    for row, step in zip(values, steps, strict=True):
-        if step is not None:
-            row[new.values[step] != MISSING] = MISSING
-    kept = [number for number, row in enumerate(values) if row.max() > MISSING]
-    return replace(old, times=tuple(old.times[n] for n in kept), values=values[kept]) if kept else None
+    remains = {}
+    for time, row, step in zip(old.times, old.values, steps, strict=True):
+        if step is None:
+            remains[time] = row
+        elif (stays := (new.values[step] == MISSING) & (row != MISSING)).any():
+            remains[time] = np.where(stays, row, np.int16(MISSING))
+    return replace(old, times=tuple(remains), values=np.stack(list(remains.values()))) if remains else None
 
 
 def _replacing_step(old: Tile, time: int, new: Tile) -> int | None:

@@ -1,142 +1,53 @@
 """What one witness says of one criterion, for every row and moment of an office at once."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterable
 
 import numpy as np
 
-from criteria.engine.finding import FALSE, TRUE, UNKNOWN
+from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Truth
 from criteria.grids.clusters import cluster_labels
 from criteria.grids.layers import Values
-from criteria.grids.thresholds import ABSENT, Thresholds
+from criteria.grids.thresholds import ABSENT, Comparison, Thresholds
 from criteria.grids.witnesses import Witness
-from criteria.records.alerts import Evidence
-from criteria.records.places import RIVER_LIMIT
 from criteria.records.readings import Floats, Ints, Mask
-from criteria.times import format_time
-
-_QUANTITIES = {
-    "soil": ("soil_index", "mm"),
-    "surface": ("surface_index", ""),
-    "basin": ("basin_index", ""),
-    "compound": ("basin_index", ""),
-}
 
 
 class Testimony:
-    """`truth[moment, row]` for the office's own rows, and the figures behind it."""
+    """`truth[moment, row]` for the office's own rows."""
 
     def __init__(self, rows: Thresholds, witness: Witness, factors: Floats | None, cells: Ints) -> None:
-        self.rows, self.witness, self._factors = rows, witness, factors
-        position, self._second_position = rows.position, rows.cell_position
+        self.rows, self.witness, self.factors = rows, witness, factors
+        self.position, self._second_position = rows.position, rows.cell_position
         if witness.by_area is not None:
-            position = self._second_position = _gauge_positions(rows, witness.by_area)
-        self._index = self._second = witness.index.take(position, axis=1)
-        if rows.node.index in ("soil", "compound"):
-            self._second = witness.paired.take(self._second_position, axis=1)
-        self._comparison = rows.compare(self._index, self._second, factors)
+            self.position = self._second_position = _gauge_positions(rows, witness.by_area)
 
-        truth = self._comparison.truth
-        self.at_least = None if witness.at_least is None else witness.at_least.take(position, axis=1)
-        if self.at_least is not None:
-            truth[self.at_least & (truth != TRUE)] = ABSENT
+        # Even in a typhoon most of the country is under all of its thresholds, and needs no closer look.
+        truth: Truth = np.where(witness.missing, np.int8(ABSENT), np.int8(FALSE)).take(self.position, axis=1)
+        if len(near := np.flatnonzero(witness.highest[self.position] >= rows.floors(factors))):
+            truth[:, near] = self.figures(near)[2].truth
+        if witness.at_least is not None:
+            truth[witness.at_least.take(self.position, axis=1) & (truth != TRUE)] = ABSENT
         if witness.overruled is not None:
             truth[:, witness.overruled[rows.cell_position]] = ABSENT
 
-        # For each moment with a cell over its threshold: each own row's cluster size and heaviest rain.
-        self._clusters: dict[int, tuple[Ints, Values]] = {}
-        if float(rows.node.cluster) > 1 or rows.node.rain is not None:
-            together = defaultdict(list)
-            for number, time in enumerate(witness.times.tolist()):
-                together[max(time, witness.now)].append(number)
-            for numbers in together.values():
-                self._require_cluster(numbers, cells)
+        # For each moment with a cell over its threshold: each row's cluster size and heaviest rain.
+        self.clusters: dict[int, tuple[Ints, Values]] = {}
+        if len(near) and (float(rows.node.cluster) > 1 or rows.node.rain is not None):
+            for moments in _pictures(witness):
+                self._require_cluster(truth, moments, cells)
         self.truth = truth[:, : rows.own]
 
-    @cached_property
-    def counts(self) -> list[list[int]]:
-        """`[area][moment]`: the rows that meet the criterion."""
-        counts: list[list[int]] = np.add.reduceat(
-            self.truth == TRUE, self.rows.firsts, 1, np.int32
-        ).T.tolist()
-        return counts
+    def figures(self, rows: Ints) -> tuple[Values, Values, Comparison]:
+        """The index of some rows, what it is paired with, and how they compare with the thresholds."""
+        index = second = self.witness.index.take(self.position[rows], axis=1)
+        if self.rows.node.index in ("soil", "compound"):
+            second = self.witness.paired.take(self._second_position[rows], axis=1)
+        return index, second, self.rows.compare(rows, index, second, self.factors)
 
-    @cached_property
-    def peaks(self) -> list[list[float]]:
-        """`[area][moment]`: the share of its threshold that the worst row has reached, or -1 with no value."""
-        peaks: list[list[float]] = np.maximum.reduceat(self._nearness, self.rows.firsts, axis=1).T.tolist()
-        return peaks
-
-    def worst_row(self, area: int, moment: int) -> int:
-        first, end = self.rows.bounds[area : area + 2]
-        nearness = self._nearness[moment, first:end]
-        if self.counts[area][moment]:
-            nearness = np.where(self.truth[moment, first:end] == TRUE, nearness, -1)
-        return first + int(nearness.argmax())
-
-    def evidence(self, area: int, moment: int, row: int, river_names: Mapping[int, str]) -> list[Evidence]:
-        node, (_, threshold, second_threshold) = self.rows.node, self._comparison
-        cell, river = divmod(self.rows.site.item(row), RIVER_LIMIT)
-        time = format_time(self.witness.moments[moment].time)
-
-        def item(quantity: str, value: float, limit: float | None, unit: str) -> Evidence:
-            limit = None if limit is None else round(limit, 2)
-            shown = None if value != value else round(value, 2)
-            return {
-                "cell": str(cell),
-                "quantity": quantity,
-                "value": shown,
-                "threshold": limit,
-                "unit": unit,
-                "time": time,
-            }
-
-        quantity, unit = _QUANTITIES[node.index]
-        main = item(quantity, self._index.item(moment, row), threshold.item(moment, row), unit)
-        main["cells"] = self._cells_met(area, moment) if river else self.counts[area][moment]
-        if river:
-            main["river"] = river_names.get(river) or str(river)
-        if self.witness.by_area is not None:
-            main["station"] = self.witness.by_area[f"{self.rows.area.item(row):07}"][1]
-        if self._factors is not None and self._factors[row] != 1:
-            main["note"] = f"provisional criteria (暫定基準): {self._factors[row]:.0%} of the annex's value"
-
-        evidence = [main]
-        if node.index == "soil":
-            evidence.append(item("precipitation_1h", self._second.item(moment, row), None, "mm"))
-        elif second_threshold is not None:
-            surface, limit = self._second.item(moment, row), second_threshold.item(moment, row)
-            evidence.append(item("surface_index", surface, limit, ""))
-        if moment in self._clusters:
-            sizes, rains = self._clusters[moment]
-            evidence.append(item("cluster", sizes.item(row), float(node.cluster), "cells"))
-            if node.rain is not None:
-                evidence.append(item("continuing_rain", rains.item(row), float(node.rain), "mm/h"))
-        return evidence
-
-    @cached_property
-    def _nearness(self) -> Values:
-        own, (_, threshold, second_threshold) = self.rows.own, self._comparison
-        with np.errstate(divide="ignore", invalid="ignore"):
-            nearness: Values = self._index[:, :own] / threshold[:, :own]
-            if second_threshold is not None:
-                nearness = np.fmin(nearness, self._second[:, :own] / second_threshold[:, :own])
-        # A row with no threshold at this rain has nothing to show.
-        nearness[np.isnan(self._index[:, :own]) | np.isinf(threshold[:, :own])] = -1
-        return np.fmin(nearness, np.finfo(np.float32).max)
-
-    def _cells_met(self, area: int, moment: int) -> int:
-        """A cell counts once, however many of its rivers meet the criterion."""
-        rows = slice(*self.rows.bounds[area : area + 2])
-        return len(set(self.rows.cell_position[rows][self.truth[moment, rows] == TRUE].tolist()))
-
-    def _require_cluster(self, moments: list[int], cells: Ints) -> None:
-        """Keep a row true only in a large enough cluster under heavy rain, and unknown if it may be in one.
-
-        Tiles of the present can be of different times, so all its moments make one picture.
-        """
-        rows, truth = self.rows, self._comparison.truth
+    def _require_cluster(self, truth: Truth, moments: list[int], cells: Ints) -> None:
+        """Keep a row true only in a large enough cluster under heavy rain, and unknown if it may be in one."""
+        rows = self.rows
         if truth[moments, : rows.own].max() <= FALSE:
             return
         by_row = truth[moments].max(axis=0)
@@ -152,11 +63,21 @@ class Testimony:
 
         sure, sizes, heaviest = qualifying(by_row == TRUE, rain)
         # What is not known could be anything: a lost tile must not break a cluster into small ones.
-        possible, _, _ = qualifying(by_row != FALSE, np.nan_to_num(rain, nan=np.inf))
+        possible, doubts = sure, by_row != FALSE
+        if (doubts & ((by_row != TRUE) | np.isnan(rain[rows.cell_position]))).any():
+            possible, _, _ = qualifying(doubts, np.where(np.isnan(rain), np.float32(np.inf), rain))
         ceiling = np.select([sure, possible], [TRUE, UNKNOWN], FALSE).astype(np.int8)
         for moment in moments:
             np.minimum(truth[moment], ceiling, out=truth[moment])
-            self._clusters[moment] = sizes, heaviest
+            self.clusters[moment] = sizes, heaviest
+
+
+def _pictures(witness: Witness) -> Iterable[list[int]]:
+    """The moments that belong together. Tiles of the present can be of different times."""
+    together = defaultdict(list)
+    for number, time in enumerate(witness.times.tolist()):
+        together[max(time, witness.now)].append(number)
+    return together.values()
 
 
 def _clusters(cells: Ints, members: Ints, rain: Values) -> tuple[Ints, Values]:

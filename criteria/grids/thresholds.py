@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -46,12 +47,18 @@ class Thresholds:
         rows = own = self._with_threshold(footprint.own_rows[name], annex, listings)
         if float(node.cluster) > 1:
             rows = np.concatenate([own, self._with_threshold(footprint.margin_rows[name], annex, listings)])
-        self.own = len(own)
+        self.own, self.river_names = len(own), annex.river_names
         self.area, self.site, self._entry = (
             self._table.area[rows],
             self._table.site[rows],
             self._table.entry[rows],
         )
+
+        if node.index == "soil":
+            self._lowest = self._table.extremes[0][self._entry]
+        else:
+            self._lowest = self._table.thresholds[self._entry, min(columns_for(node), default=0)]
+        self._floors = _scaled(self._lowest, None)
 
         # Where each row's values are: among the index cells, and among the sites of its own index.
         self.cell_position = np.searchsorted(
@@ -63,9 +70,14 @@ class Thresholds:
         self.firsts = np.flatnonzero(np.diff(self.area[: self.own], prepend=-1))
         self.bounds: list[int] = [*self.firsts.tolist(), self.own]
         self.number_of = {f"{code:07}": n for n, code in enumerate(self.area[self.firsts].tolist())}
-        # A name for each own row that outlasts a change of tables.
-        own_site, own_area = self.site[: self.own].astype(np.uint64), self.area[: self.own].astype(np.uint64)
-        self.ids: Ints = (own_site + own_area * _MIXER).view(np.int64)
+
+    @cached_property
+    def ids(self) -> tuple[Ints, Ints]:
+        """Names for the own rows that outlast a change of tables, in rising order, and the row of each."""
+        site, area = self.site[: self.own].astype(np.uint64), self.area[: self.own].astype(np.uint64)
+        ids = (site + area * _MIXER).view(np.int64)
+        order = np.argsort(ids, kind="stable")
+        return ids[order], order
 
     def factors(self, day: date) -> Floats | None:
         """Each row's provisional factor (暫定基準) on a day, or None if none is in force."""
@@ -81,12 +93,17 @@ class Thresholds:
                     )
         return factors
 
-    def compare(self, index: Values, second: Values, factors: Floats | None) -> Comparison:
+    def floors(self, factors: Floats | None) -> Values:
+        """Under this value of its index, a row is false whatever else is known."""
+        return self._floors if factors is None else _scaled(self._lowest, factors)
+
+    def compare(self, rows: Ints, index: Values, second: Values, factors: Floats | None) -> Comparison:
         """`second` is the 60-minute rain for a curve, and the surface index for the compound criterion."""
+        entries, factors = self._entry[rows], None if factors is None else factors[rows]
         if self.node.index == "soil":
-            comparison = self._on_curves(index, second, factors)
+            comparison = self._on_curves(entries, index, second, factors)
         else:
-            columns = (self._table.thresholds[self._entry, column] for column in columns_for(self.node))
+            columns = (self._table.thresholds[entries, column] for column in columns_for(self.node))
             threshold, *others = (
                 np.broadcast_to(_scaled(column, factors), index.shape) for column in columns
             )
@@ -99,20 +116,18 @@ class Thresholds:
         comparison.truth[np.isnan(index)] = ABSENT
         return comparison
 
-    def _on_curves(self, soil: Values, rain: Values, factors: Floats | None) -> Comparison:
+    def _on_curves(self, entries: Ints, soil: Values, rain: Values, factors: Floats | None) -> Comparison:
         no_rain = np.isnan(rain)
         # fmin passes over NaN, so unknown rain reads the last column. That is put right below.
         column = np.fmin(rain, CURVE_COLUMNS - 1).astype(np.int64)
-        column += self._entry * CURVE_COLUMNS
-        threshold = _scaled(self._table.thresholds.take(column), factors)
+        threshold = _scaled(self._table.thresholds.take(column + entries * CURVE_COLUMNS), factors)
         if not no_rain.any():
             return Comparison(_truth(soil >= threshold), threshold)
         # Whatever the rain, a cell over all of its curve has reached it, and one under all of it has not.
-        lowest, highest = (_scaled(end[self._entry], factors) for end in self._table.extremes)
+        lowest, highest = (_scaled(end[entries], factors) for end in self._table.extremes)
         np.copyto(threshold, np.where((soil >= lowest) & (highest < np.inf), highest, lowest), where=no_rain)
-        truth = _truth(soil >= threshold)
-        truth[no_rain & (soil >= lowest) & (soil < highest)] = UNKNOWN
-        return Comparison(truth, threshold)
+        between = no_rain & (soil >= lowest) & (soil < highest)
+        return Comparison(np.where(between, np.int8(UNKNOWN), _truth(soil >= threshold)), threshold)
 
     def _with_threshold(self, rows: Ints, annex: Annex, listings: Sequence[str]) -> Ints:
         entries = self._table.entry[rows]

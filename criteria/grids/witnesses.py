@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -13,13 +14,18 @@ from criteria.times import HOUR
 PAIRING = HOUR // 2  # two forecasts this close in time describe the same moment
 
 
+class Layered(Protocol):
+    @property
+    def layers(self) -> Sequence[Layer]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Witness:
     name: str  # "grid", or "gauge N" for the Nth station of each area
     now: int
     moments: Sequence[Layer]
-    second: Sequence[Layer]  # what a criterion pairs with the index: rain, or the surface index
-    rain: Sequence[Layer]
+    second: Layered  # what a criterion pairs with the index: rain, or the surface index
+    rain: Layered
     size: int  # the sites of `second` and `rain`
     by_area: dict[str, tuple[int, str]] | None = None  # for gauges: each area's site and station
     overruled: Mask | None = None  # for gauges: the index cells that a grid speaks for
@@ -37,6 +43,14 @@ class Witness:
         return np.stack([moment.values for moment in self.moments])
 
     @cached_property
+    def missing(self) -> Mask:
+        return np.isnan(self.index)
+
+    @cached_property
+    def highest(self) -> Values:
+        return np.asarray(np.fmax.reduce(self.index))
+
+    @cached_property
     def at_least(self) -> Mask | None:
         if all(moment.at_least is None for moment in self.moments):
             return None
@@ -47,15 +61,17 @@ class Witness:
     def paired(self) -> Values:
         """The second quantity at each moment."""
         return np.stack(
-            [first_known(self._beside(moment, self.second), self.size) for moment in self.moments]
+            [first_known(self._beside(moment, self.second.layers), self.size) for moment in self.moments]
         )
 
     def rain_after(self, moment: Layer) -> Values:
         """The rain that goes on: that of the next hour, or with no forecast of it, the moment's own."""
         time = max(moment.time, self.now) + HOUR
-        following = [layer for layer in self.rain if layer.forecast and abs(layer.time - time) <= PAIRING]
+        following = [
+            layer for layer in self.rain.layers if layer.forecast and abs(layer.time - time) <= PAIRING
+        ]
         following.sort(key=lambda layer: abs(layer.time - time))
-        return first_known(following + self._beside(moment, self.rain), self.size)
+        return first_known(following + self._beside(moment, self.rain.layers), self.size)
 
     def _beside(self, moment: Layer, layers: Sequence[Layer]) -> list[Layer]:
         standing = in_view(layers, self.now, 0) if moment.time <= self.now else []

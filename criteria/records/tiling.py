@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import numpy.typing as npt
@@ -12,7 +13,7 @@ import orjson
 from criteria import limits
 from criteria.errors import InputError, quoted
 from criteria.records.places import RIVER_LIMIT, Frame, Places, Points, centres, is_mesh_code
-from criteria.records.readings import Ints
+from criteria.records.readings import Ints, Mask
 from criteria.records.tiles import (
     MISSING,
     SEA_ELEMENTS,
@@ -41,6 +42,13 @@ _OVERSHOOT = {"humidity": 20, "visibility": 470_000}
 _JSON_FIELDS = {"element", "time", "times", "issued", "period", "cells", "rivers", "values"}
 
 
+class _Block(NamedTuple):
+    rows: slice
+    columns: slice
+    wanted: Ints | None = None  # the only pixels to keep, numbered in the whole frame
+    within: Ints | slice = slice(None)  # the same, numbered in the block
+
+
 @dataclass(frozen=True)
 class Run:
     """What the steps of a tile share. The fields are those of `Tile`."""
@@ -58,11 +66,8 @@ class Run:
         kind, highest = grid_element(self.element), highest_value(self.element, self.period)
         plausible = values >= kind.lowest - _UNDERSHOOT.get(self.element, 0)
         plausible &= values <= highest + _OVERSHOOT.get(self.element, 0)
-        scaled = np.clip(values, kind.lowest, highest)
-        scaled *= kind.scale
-        packed = np.full(values.shape, MISSING, np.int16)
-        np.rint(scaled, out=packed, where=plausible, casting="unsafe")
-        return packed
+        scaled = np.rint(values.clip(kind.lowest, highest) * kind.scale)
+        return np.where(plausible, scaled, MISSING).astype(np.int16)
 
 
 def cell_tiles(
@@ -108,21 +113,26 @@ def frame_tiles(
     Blocks with no value, and those away from Japan or from all `wanted_cells`, are left out.
     """
     side = _FINE_SIDE if frame.latitude_step < _FINE_STEP else _COARSE_SIDE
-    blocks = _blocks(frame, side, wanted_cells)
+    blocks = _blocks(frame, side, None if wanted_cells is None else wanted_cells.tobytes())
 
     def cut(step: tuple[int, Values]) -> tuple[int, list[Packed]]:
         time, values = step
         if run.element in SEA_ELEMENTS:
             values = _spread_ashore(values, min(_WET_RINGS, int(_WET_DEGREES / frame.latitude_step) or 1))
-        return time, [run.packed(values[block]) for block in blocks]
+        flat = values.ravel()
+        return time, [
+            run.packed(values[b.rows, b.columns] if b.wanted is None else flat[b.wanted]) for b in blocks
+        ]
 
     pieces = map(cut, steps)
     while batch := list(islice(pieces, 1 if run.issued is None else TILE_BYTES // (2 * side * side))):
-        times = [time for time, _ in batch]
         for number, block in enumerate(blocks):
-            values = np.stack([parts[number] for _, parts in batch])
-            if values.max() > MISSING:
-                yield run.tile(frame.part(*block), times, values)
+            parts, places = [packed[number] for _, packed in batch], frame.part(block.rows, block.columns)
+            if any(part.max() > MISSING for part in parts):
+                values = np.full((len(batch), places.rows * places.columns), MISSING, np.int16)
+                for row, part in zip(values, parts, strict=True):
+                    row[block.within] = part.ravel()
+                yield run.tile(places, [time for time, _ in batch], values.reshape(-1, *places.shape))
 
 
 def tile_from_json(data: bytes) -> Tile:
@@ -193,29 +203,36 @@ def _slices(first: int, end: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, end)) for start in range(first, end, size)]
 
 
-def _blocks(frame: Frame, side: int, wanted_cells: Ints | None) -> list[tuple[slice, slice]]:
+@lru_cache(maxsize=8)
+def _blocks(frame: Frame, side: int, wanted_cells: bytes | None) -> list[_Block]:
     (top, bottom), (left, right) = frame.pixels(np.array([_NORTH, _SOUTH]), np.array([_WEST, _EAST]))
     blocks = [
-        (rows, columns)
+        _Block(rows, columns)
         for rows in _slices(max(int(top), 0), min(int(bottom) + 1, frame.rows), side)
         for columns in _slices(max(int(left), 0), min(int(right) + 1, frame.columns), side)
     ]
     if wanted_cells is None:
         return blocks
-    rows, columns = frame.pixels(*centres(wanted_cells))
+    rows, columns = frame.pixels(*centres(np.frombuffer(wanted_cells, np.int64)))
     inside = (rows >= 0) & (rows < frame.rows) & (columns >= 0) & (columns < frame.columns)
     wanted = np.zeros(frame.shape, np.bool_)
     wanted[rows[inside], columns[inside]] = True
     return [
-        (_used(block[0], used.any(axis=1)), _used(block[1], used.any(axis=0)))
-        for block in blocks
-        if (used := wanted[block]).any()
+        _narrowed(block, ours, frame) for block in blocks if (ours := wanted[block.rows, block.columns]).any()
     ]
 
 
-def _used(span: slice, used: Any) -> slice:
-    first, last = np.flatnonzero(used)[[0, -1]].tolist()
-    return slice(span.start + first, span.start + last + 1)
+def _narrowed(block: _Block, wanted: Mask, frame: Frame) -> _Block:
+    down, across = np.nonzero(wanted)
+    rows, columns = down + block.rows.start, across + block.columns.start
+    top, bottom, left, right = (
+        int(rows.min()),
+        int(rows.max()) + 1,
+        int(columns.min()),
+        int(columns.max()) + 1,
+    )
+    within = (rows - top) * (right - left) + columns - left
+    return _Block(slice(top, bottom), slice(left, right), rows * frame.columns + columns, within)
 
 
 def _spread_ashore(values: Values, rings: int) -> Values:
