@@ -112,11 +112,13 @@ class Report:
     def _hazard(self, watch: Watch, seasons: list[Season], tracks: Tracks) -> dict[str, Any]:
         hazard = watch.area.hazard(watch.hazard)
         runs = [self._outcome(run, watch, seasons) for run in (self._run, self._other) if run]
+        # A second past the end, so that a level raised at the last moment can differ too.
+        spans = [run.history(watch).spans(self._end + 1) for run in (self._run, self._other or self._run)]
         entry: dict[str, Any] = {
             "key": watch.hazard,
             "names": (hazard.name, hazard.name_en),
             "runs": runs,
-            "differences": differences(runs[0]["spans"], runs[-1]["spans"]),
+            "differences": differences(*spans),
             "plots": [],
         }
         if plots := self._run.plots.get(watch.key):

@@ -1,6 +1,6 @@
 """The table of areas by hazards, in the compact form that the page polls.
 
-All of Japan is 30,000 level records, or 12 MB. Here a cell is one character and the whole is about 150 kB.
+All of Japan is 30,000 level records, which is too much to send every second. Here each is one character.
 """
 
 import hashlib
@@ -19,9 +19,9 @@ _RAISED_WITHOUT_DATA = dict(zip(_RAISED, "bcde", strict=True))
 _NOT_RAISED = {Status.NOT_CONFIGURED.value: "x", Status.NOT_APPLICABLE.value: "-"}
 _CLEAR, _CLEAR_IN_PART, _NO_DATA, _YIELDED, _NO_RECORD = "0", "p", "?", ">", " "
 
-# However many people watch, building boards takes about this share of the process's time at most.
+# However many people watch, building boards takes this share of the time, unless they would grow too old.
 _TIME_SHARE = 0.05
-_LONGEST_KEPT = 3  # seconds
+_LONGEST_KEPT = 10  # seconds
 
 Records = dict[tuple[str, str], LevelRecord]  # by area and hazard
 

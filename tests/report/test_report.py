@@ -152,3 +152,14 @@ def test_a_century_between_readings_thins_the_curve_and_keeps_its_peaks(tmp_path
     assert track["width"] > HOUR
     assert {14, 19} <= set(track["high"])
     assert sum(track["known"]) == 6
+
+
+def test_a_level_that_only_one_rule_set_raises_at_the_last_moment_is_a_difference(tmp_path):
+    ruleset, gale = RuleSet(read_directory(SHIPPED)), [hourly(NOON, wind_speed=[20])]
+    made = Report(ruleset)
+    made.add(gale, play(Engine(ruleset), gale).alerts)
+    made.compare(RuleSet([]), [])
+    made.write(tmp_path / "r.html")
+    assert hazard_of(data_of(tmp_path / "r.html"), "wind")["differences"] == [
+        [NOON, NOON + 1, "warning", "none"]
+    ]

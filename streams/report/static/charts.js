@@ -34,8 +34,9 @@ export function lane(axis, hazard, run, judged) {
   const spans = LEVELS.map((level, rank) =>
     bars(`span ${level}`, axis, shown.filter((span) => span[2] === level), 10 - (rank * 10) / 3, LANE_HEIGHT, 2),
   );
-  const missing = "judged" in hazard ? gaps(axis, slices(judged, axis), LANE_HEIGHT) : [];
-  return canvas(axis, LANE_HEIGHT, say("lane", pick(hazard.names)), missing, spans);
+  // Where gaps are not known, the lane must not look as if there were none.
+  const cut = "judged" in hazard ? slices(judged, axis) : [{ start: axis.from, end: axis.to, share: 0.5 }];
+  return canvas(axis, LANE_HEIGHT, say("lane", pick(hazard.names)), gaps(axis, cut, LANE_HEIGHT), spans);
 }
 
 function curvePath(axis, cut, y) {

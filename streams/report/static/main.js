@@ -73,8 +73,14 @@ function detail(axis, hazard, judged, tracks) {
   ];
 }
 
+function areaLabel({ names, code, hazards }) {
+  const episodes = sum(hazards.map(({ runs: [run] }) => run.episodes.length));
+  const differs = hazards.some(({ differences }) => differences.length > 0);
+  return [`${pick(names)} ${code}`, `${say("episodes")} ${number(episodes)}`, differs && say("differs")].filter(Boolean).join(" · ");
+}
+
 function drawControls() {
-  const areas = data.areas.map((area, at) => new Option(`${pick(area.names)} ${area.code}`, at, false, area === view.area));
+  const areas = data.areas.map((area, at) => new Option(areaLabel(area), at, false, area === view.area));
   byId("area").replaceChildren(...areas);
   const periods = [[...wholePeriod(), say("whole")], ...data.seasons.map(([from, to, ...names]) => [from, to, pick(names)])];
   const current = periods.findIndex(([from, to]) => to === view.to && (from === view.from || to - from < SHORTEST_VIEW));
@@ -83,7 +89,7 @@ function drawControls() {
   byId("period").selectedIndex = Math.max(current, 0);
   byId("range").textContent = `${say("extent", when(view.from), when(view.to))} JST`;
   byId("hint").textContent = `${say("hint")} ${data.unplotted ? say("unplotted") : ""}`;
-  byId("key").replaceChildren(...[...LEVELS, "nodata"].map(levelMark));
+  byId("key").replaceChildren(...[...LEVELS, "nodata", "someData"].map(levelMark));
 }
 
 function chartWidth() {

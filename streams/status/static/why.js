@@ -93,6 +93,7 @@ function checkRow(check, { quantities, data_time: present }) {
     check.river,
     check.cells !== undefined && say("cells", check.cells),
     check.time && jst(Date.parse(check.time)).slice(5),
+    Date.parse(check.time) > Date.parse(present) && say("forecast"),
     check.note,
   ];
   const reading = (check.value !== null || check.threshold !== null) && html(

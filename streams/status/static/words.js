@@ -48,6 +48,7 @@ export const say = speaker({
   station: ["地点 {0}", "station {0}"],
   cell: ["格子 {0}", "cell {0}"],
   cells: ["到達 {0}格子", "{0} cells meet it"],
+  forecast: ["予報", "forecast"],
   lacks: ["未設定：{0}", "Needs {0}"],
   assumptions: ["仮定：{0}", "Assumes {0}"],
   notMetNow: [
