@@ -225,8 +225,12 @@ def _with_aside(condition: c.Condition, tokens: Tokens, context: Context) -> c.C
             return replace(condition, at=(name,))
         case [m.Place() as place] if place.zones:
             return placed(condition, place)
-        case [m.Period(str() as dates)]:
-            return all_of((c.Season(dates), condition))
+        case [m.Period(), *_] as words if all(isinstance(w, m.Period) or w is Sign.COMMA for w in words):
+            if m.Period(None) not in words:
+                seasons = (
+                    c.Season(word.dates) for word in words if isinstance(word, m.Period) and word.dates
+                )
+                return all_of((any_of(seasons), condition))
     cursor = Cursor(tokens)
     proviso = cursor.skip(Sign.PROVISO)
     cursor.skip(Sign.COMMA)

@@ -61,14 +61,16 @@ class CompiledSheet:
 
 def compile_sheet(sheet: Sheet) -> CompiledSheet:
     rows = [_compile_row(row, sheet) for row in sheet.rows]
-    stated = {(criterion.hazard, criterion.level) for row in rows for criterion in row.criteria}
+    stated = {
+        (criterion.hazard, criterion.level) for row in rows for criterion in row.criteria if criterion.when
+    }
     rows = [_standing_alone(row, stated) for row in rows]
     criteria = tuple(criterion for row in rows for criterion in row.criteria)
     notes = []
     if not any(isinstance(criterion.when, c.AnnexCells) for criterion in criteria):
         criteria += ANNEX_CRITERIA
         notes.append("The sheet has no annex rows. Those of May 2026, the same for every area, were added.")
-    if missing := [HAZARDS[key].name for key in HAZARDS if not any(row.hazard == key for row in criteria)]:
+    if missing := _missing(criteria):
         notes.append(f"The sheet has no row for {'、'.join(missing)}. Is a part of it missing?")
     notes += [
         f"No row is marked {mark}, so its footnote is not applied: {text}"
@@ -76,6 +78,17 @@ def compile_sheet(sheet: Sheet) -> CompiledSheet:
         if not any(mark in row.wording for row in sheet.rows)
     ]
     return CompiledSheet(sheet, tuple(rows), criteria, tuple(notes))
+
+
+def _missing(criteria: tuple[Criterion, ...]) -> list[str]:
+    """Every sheet has a row, if only a blank one, for each advisory and warning."""
+    present = {(criterion.hazard, criterion.level) for criterion in criteria}
+    return [
+        hazard.titles(level)[0]
+        for key, hazard in HAZARDS.items()
+        for level in ((Level.ADVISORY,) if key == "flood" else (Level.WARNING, Level.ADVISORY))
+        if hazard.code(level) and (key, level) not in present
+    ]
 
 
 def _compile_row(row: Row, sheet: Sheet) -> CompiledRow:
@@ -103,20 +116,18 @@ def _compiled(row: Row, hazards: tuple[str, ...], level: Level, reading: Reading
 
 def _rivers(row: Row) -> CompiledRow:
     """The row only points to 別紙3, the list of rivers. Their levels are the same everywhere."""
-    if re.search(r"観測所名\W*$", squeezed(row.wording)):
+    if re.search(r"観測所名[\Wー]*$", squeezed(row.wording)):
         return CompiledRow(row, (Criterion("flood", Level.ADVISORY, None, row.wording),))
     return CompiledRow(row, FLOOD)
 
 
 def _standing_alone(compiled: CompiledRow, stated: set[tuple[str, Level]]) -> CompiledRow:
-    """A row that leans on another, which the sheet does not have, is left to judgement."""
+    """A row that leans on another, which is blank or missing, is left to judgement."""
     when = compiled.criteria[0].when if compiled.criteria else None
     for node in c.walk(when) if when else ():
         if isinstance(node, c.Meets | c.InForce) and (node.hazard, node.level) not in stated:
             left = c.LeftToJudgement(compiled.row.wording)
-            note = (
-                f"it depends on {HAZARDS[node.hazard].titles(node.level)[0]}, which the sheet does not have"
-            )
+            note = f"it depends on {HAZARDS[node.hazard].titles(node.level)[0]}, for which the sheet has no criterion"
             criteria = tuple(replace(criterion, when=left) for criterion in compiled.criteria)
             return replace(compiled, criteria=criteria, notes=(*compiled.notes, note))
     return compiled

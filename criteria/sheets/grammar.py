@@ -6,6 +6,7 @@
 The kind of heading that comes first is the outer one, so both `冬期:① ②` and `①夏期 ②冬期` nest as meant.
 """
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -23,6 +24,9 @@ from criteria.sheets.tokens import tokenize
 MOST_HEADINGS = 40
 _Heading = m.Item | m.Period | m.Place
 _PAUSES = (Sign.COMMA, Sign.STOP, Sign.COLON)
+_ALL_AT_ONCE = re.compile(
+    "両方|すべて|全て|いずれも|同時|ともに|共に"
+)  # would make a list's items no alternatives
 _BULLET = m.Item("bullet")
 
 
@@ -45,17 +49,20 @@ class _Part:
 def read_wording(
     text: str, hazard: str, footnotes: Mapping[str, str] | None = None, regions: Collection[str] = ()
 ) -> Reading:
-    text, starred, inline_note = text.partition("※")
-    footnotes = {**(footnotes or {}), "※": inline_note}
+    whole, footnotes = text, dict(footnotes or {})
+    if "※" not in footnotes and not text.endswith("※") and "※" in text:  # the note is in the cell itself
+        text, _, footnotes["※"] = text.partition("※")
+        text += "※"
     context = Context(text, hazard)
-    tokens = tokenize(text, regions) + ((Token(m.FootnoteMark("※"), 0, 0),) if starred else ())
-    tokens, unread_notes = _without_asides(tokens, footnotes, context)
-    if read_topic(tokens, context) and not context.notes:
+    tokens, unread_notes = _without_asides(tokenize(text, regions), footnotes, context)
+    only_a_heading = read_topic(tokens, context)
+    if only_a_heading and not context.notes and not unread_notes:
         return Reading(None)
-    if not tokens or sum(isinstance(token.meaning, _Heading) for token in tokens) > MOST_HEADINGS:
-        return Reading(c.LeftToJudgement(text), (text,))
+    headings = sum(isinstance(token.meaning, _Heading) for token in tokens)
+    if only_a_heading or headings > MOST_HEADINGS or (headings and _ALL_AT_ONCE.search(text)):
+        return Reading(c.LeftToJudgement(whole), (whole,))
     context.topics.clear()
-    condition = _section(_bullets_resolved(tokens), context)
+    condition = _with_its_wind(_section(_bullets_resolved(tokens), context), tokens, context)
     if needs_judgement(condition):
         condition = c.LeftToJudgement(text.strip())
     condition = any_of((_completed(condition, hazard), *map(c.LeftToJudgement, unread_notes)))
@@ -116,6 +123,12 @@ def _completed(condition: c.Condition, hazard: str) -> c.Condition:
     return condition
 
 
+def _with_its_wind(condition: c.Condition, tokens: Tokens, context: Context) -> c.Condition:
+    """A snowstorm row that has lost its number would be met by any snow."""
+    calm = context.hazard == "snowstorm" and not needs_judgement(condition) and not quantities(condition)
+    return context.not_understood(tokens) if calm else condition
+
+
 def _trimmed(tokens: Tokens, front: tuple[Sign, ...] = (), back: tuple[Sign, ...] = ()) -> Tokens:
     while tokens and tokens[0].meaning in _PAUSES + front:
         tokens = tokens[1:]
@@ -140,6 +153,9 @@ def _section(tokens: Tokens, context: Context) -> c.Condition:
     if any(part.body and part.body[-1].meaning in (Sign.AND, Sign.GIVEN) for part in parts[:-1]):
         return context.not_understood(words)
     condition = _headed(premise, parts, context)
+    context.notes += (
+        [f"「{context.words(shared)}」 is taken to apply to every part before it"] if shared else []
+    )
     return context.settled(all_of((condition, _section(shared, context))) if shared else condition, words)
 
 
@@ -255,7 +271,7 @@ def _part(part: _Part, context: Context) -> c.Condition:
         for head in part.heads
         if isinstance(head.meaning, m.Place) and head.meaning.assumption == "height_band"
     ]
-    condition = _section(part.body, context)
+    condition = _with_its_wind(_section(part.body, context), words, context)
     context.observatories = ()
     if seasons:
         condition = all_of((any_of(seasons), condition))

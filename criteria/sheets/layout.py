@@ -43,14 +43,14 @@ _END = r"(?:[\t ]|$)"
 _LEVEL = re.compile(rf"({_spaced(*_LEVELS)}){_END}")
 _HAZARD = re.compile(
     rf"(?:レ ?ベ ?ル ?(?P<rank>[2-5]) ?)?(?P<name>{_spaced(*_HAZARDS)})(?P<level>{'|'.join(_LEVELS)})?"
-    rf"(?P<mark> ?\*\d)?(?:{_END}|(?=\((?:浸水害|土砂災害|平均風速|有義波高|視程)))"
+    rf"(?P<mark> ?\*\d)?(?:{_END}|(?=\((?:浸水害|土砂災害|平均風速|有義波高|視程|\d+時間降雪)))"
 )
 _REGION_LABELS = ("府県予報区", "一次細分区域", "市町村等をまとめた地域")
-_REGION = re.compile(rf"({_spaced(*_REGION_LABELS)})[\t :]*(\S*)")
+_REGION = re.compile(rf"({_spaced(*_REGION_LABELS)})[\t :]*([^\t]*?)(?=\t|$|{_spaced(*_REGION_LABELS)})")
 _ISSUER = re.compile(rf"(?:{_spaced('発表官署')})[\t :]*(\S+)")
 _AS_OF = re.compile(r"\(?(令和|平成|) ?(\d{1,4}|元) ?年 ?(\d\d?) ?月 ?(\d\d?) ?日 ?現在\)?")
 _FURNITURE = re.compile(r".*発表基準一覧表.{0,12}|-? ?\d{1,2} ?(?:/ ?\d{1,2}|-)")
-_FOOTNOTE = re.compile(r"(\*\d)[\t ):]*(.+)")
+_FOOTNOTE = re.compile(r"(\*\d|※)[\t ):]*(.+?)(?=(?<=。)\s*\*\d|$)")
 _RIVERS = re.compile(r"レベル5氾濫特別警報")
 _INFORMATION = re.compile(r"記録的短時間大雨情報")
 _SUBROW = re.compile(rf"\((?:浸水害|土砂災害)\)|{INDEX_HEADING}|雨量基準")
@@ -108,7 +108,11 @@ class _Reader:
     def ends_before(self, text: str) -> bool:
         """A heading after the advisories starts another sheet. One before them only tops a new page."""
         heading = _AS_OF.search(text) or _ISSUER.search(text) or "府県予報区" in text
-        return bool(heading) and any("frost" in row.hazards for row in self.sheet.rows)
+        return bool(heading) and self._is_complete
+
+    @property
+    def _is_complete(self) -> bool:
+        return any("snow_accretion" in row.hazards for row in self.sheet.rows)
 
     def read(self, line: int, text: str) -> None:
         place = f"{self.sheet.source}:{line}"
@@ -117,9 +121,13 @@ class _Reader:
         text = self._without_heading(text, place)
         if not text:
             return
-        if (footnote := _FOOTNOTE.fullmatch(text)) and self.sheet.rows and not _HAZARD.match(footnote[2]):
-            self._footnote = footnote[1]
-            self.sheet.footnotes[footnote[1]] = footnote[2].replace("\t", " ")
+        # A line that wraps before a mark also begins with one, but that mark has not been seen yet.
+        if (note := _FOOTNOTE.match(text)) and (
+            self._is_complete or any(note[1] in r.wording for r in self.sheet.rows)
+        ):
+            notes = dict(_FOOTNOTE.findall(text.replace("\t", " ")))
+            self.sheet.footnotes |= notes
+            self._footnote = list(notes)[-1]
             return
         if label := _LEVEL.match(text):
             self._level, text = _LEVELS[squeezed(label[1])], text[label.end() :]
@@ -139,7 +147,7 @@ class _Reader:
         if sheet.regions and list(sheet.regions.values())[-1] == "" and not _REGION.search(text):
             sheet.regions[list(sheet.regions)[-1]] = text  # each cell is on a line of its own
             return ""
-        sheet.regions |= {squeezed(label): value for label, value in _REGION.findall(text)}
+        sheet.regions |= {squeezed(label): squeezed(value) for label, value in _REGION.findall(text)}
         for pattern in (_AS_OF, _ISSUER, _REGION):
             text = pattern.sub("", text).strip()
         if _FURNITURE.fullmatch(text):
@@ -172,7 +180,7 @@ class _Reader:
                 )
             return
         elif len(cells) > 1 and _is_foreign(cells[0]):
-            rows.append(Row(line, cells[0], (), self._level, cells))
+            self._set_apart(line, cells)
         else:
             self._carry_on(line, cells)
         self._footnote = ""
@@ -204,6 +212,14 @@ class _Reader:
             )
         rows.append(Row(line, name, _HAZARDS[name], self._level, cells))
 
+    def _set_apart(self, line: int, cells: list[str]) -> None:
+        """A line with a name that we do not know must not spoil the row above, which may go on below it."""
+        above = self.sheet.rows[-1]
+        if _units(above.wording) & _units(cells[-1]):  # another zone of that row, then
+            self.sheet.rows.insert(-1, Row(line, above.label, above.hazards, above.level, cells))
+        else:
+            self.sheet.rows.append(Row(line, cells[0], (), self._level, cells))
+
     def _carry_on(self, line: int, cells: list[str]) -> None:
         row = self.sheet.rows[-1]
         has_heading = re.search(f"{INDEX_HEADING}|雨量基準", squeezed(row.wording))
@@ -211,6 +227,10 @@ class _Reader:
             self.sheet.rows.append(Row(line, row.label, row.hazards, row.level, cells))
         else:
             row.cells += cells[1:] if cells[:1] == row.cells[:1] else cells
+
+
+def _units(text: str) -> set[str]:
+    return {token.meaning.unit for token in tokenize(text) if isinstance(token.meaning, m.Amount)}
 
 
 def _is_foreign(cell: str) -> bool:

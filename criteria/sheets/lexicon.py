@@ -118,11 +118,11 @@ def _quantity(name: str, note: str = "") -> m.Quantity:
 
 
 _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
-    (r"\*\d", lambda match: m.FootnoteMark(match[0])),
+    (r"\*\d|※", lambda match: m.FootnoteMark(match[0])),
     (r"\([^()\d]{1,40}考慮(?:し(?:て)?実施)?する。?\)|このほか[^()\d]{1,40}考慮する", Sign.REMARK),
     (r"により[^()\d]{1,40}具体的には", Sign.REMARK),
     # Whole conditions
-    (r"落雷(?:等|など)?により(?:被害|災害)が予想される", _assumed("lightning_damage")),
+    (r"落雷(?:等|など)?によ[りる](?:被害|災害)が予想される", _assumed("lightning_damage")),
     (r"雪による視程障害を伴う", _assumed("with_blinding_snow")),
     (r"雪を伴う|雪を伴い", _assumed("with_snow")),
     (r"(?:強度)?並み?以上の降?雪", _assumed("moderate_snow")),
@@ -162,6 +162,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     (r"実効湿度", _quantity("effective_humidity")),
     (r"日平均湿度", _quantity("humidity_mean")),
     (r"(?:相対)?湿度", _quantity("humidity")),
+    (r"日平均風速|最大瞬間風速", Sign.UNKNOWN),  # not quantities of ours, and not 風速 either
     (r"(?:10分間)?(?:平均|最大)?風速", _quantity("wind_speed")),
     (r"視程", _quantity("visibility")),
     (r"(?:有義)?波高|波の高さ", _quantity("wave_height")),
@@ -171,6 +172,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     (rf"標高{NUMBER}m(以上|超|以下|未満)(?:の(?:地域|所|ところ))?", _height_band),
     (rf"[{KANJI}]{{1,4}}湖を除く地域|陸上", m.Place(m.LAND)),
     (r"平坦地以外|山地|山沿い?|山間(?:部|地)|山岳部|山間", m.Place((Zone.UPLAND,))),
+    (r"(?:その他|上記以外)(?:の地域)?", m.Place(())),
     (r"高冷地", m.Place((Zone.UPLAND,), "height_band")),
     (r"平地|平野部?|平坦地", m.Place((Zone.LOWLAND,))),
     (r"海上|外海|湖上", m.Place((Zone.SEA,))),
@@ -203,7 +205,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
         r"発表期間は(?:原則として)?|[とが]予想される|[とに]な(?:る|った)|に(?:到達|達)する(?:こと)?",
         Sign.FILLER,
     ),
-    (r"である|ある|あった|場合|とき|時(?!間)|における|において|[ がはのに]", Sign.FILLER),
+    (r"である|ある|あった|場合|とき|時(?!間)|における|において|の条件下|[ がはのに]", Sign.FILLER),
     (rf"{OBSERVATORY}(?:の観測値|の値|では?)?", lambda match: m.Observatory(match[1])),
 ]
 _COMPILED = [(re.compile(pattern), meaning) for pattern, meaning in _WORDS]

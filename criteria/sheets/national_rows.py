@@ -4,6 +4,7 @@ A row is read by striking out the phrases that it may hold. If anything is left,
 """
 
 import re
+from typing import Literal
 
 from criteria import limits
 from criteria.rules import conditions as c
@@ -15,12 +16,17 @@ from criteria.vocabulary import LEVEL_OF_RANK, Level
 INDEX_HEADING = (
     "(?:(?:60分雨量(?:及び|と))?土壌雨量指数|(?:表面|流域)雨量指数|複合|指定河川洪水予報による)基準"
 )
+_SURGE_HEADING = r"(?:水位\(高潮予報区間に限る\)(?:又は|または))?潮位"
 _ABOUT = "(おおむね|概ね|約)?"
 _FRAME = (
-    r"\*\d|[()、,。]|の?基準値?(?:以上となる|に到達する(?:こと)?)"
+    r"\*\d|[()、,。]|の?基準値?(?:以上となる|に到?達する(?:こと)?)"
     r"|[とが]予想される|場合に?|とき|発表|さらに|更に|かつ"
 )
 _CURVES = {"2-1": Level.EMERGENCY, "2-2": Level.URGENT, "2-3": Level.ADVISORY}
+_RIVER_INDICES: dict[str, Literal["basin", "compound"]] = {
+    "流域雨量指数基準": "basin",
+    "複合基準": "compound",
+}
 _CYCLONE_BRINGS = {"wind": "暴風が吹く", "snowstorm": "雪を伴う暴風が吹く", "high_wave": "高波になる"}
 _OLD_INDEX = "no reading carries this index. JMA replaced these values with its annexes in May 2026"
 
@@ -36,13 +42,18 @@ class _Phrases:
 
     @property
     def left_over(self) -> tuple[str, ...]:
-        return tuple(re.sub(_FRAME, " ", self._rest).split())
+        """A stray particle is a slip of the extraction, and changes no meaning."""
+        return tuple(
+            words for words in re.sub(_FRAME, " ", self._rest).split() if words not in "がのにをはでと"
+        )
 
 
 def read_national_row(text: str, hazard: str, level: Level) -> Reading | None:
     """None for a row of another kind."""
     phrases, letters = _Phrases(text), squeezed(text)
     lead = None
+    if re.fullmatch(_SURGE_HEADING, letters):
+        return Reading(None)
     if "別紙" in letters:
         condition = _annex(phrases, hazard)
         lead = _lead(phrases)
@@ -73,22 +84,26 @@ def _annex(phrases: _Phrases, hazard: str) -> c.Condition | None:
     table = phrases.take(r"別紙(\d(?:-\d)?)の?")
     named = phrases.take(r"レベル([2-5])(?:大雨|土砂災害|高潮)(?:特別警報|危険警報|警報|注意報)")
     level = LEVEL_OF_RANK[int(named[1])] if named else None
-    if not table:
+    if not table or (heading and table[1] == "1-1" and heading[0] != "表面雨量指数基準"):
         return None
     if (hazard, table[1]) == ("storm_surge", "4") and level:
-        phrases.take(r"(?:水位\(高潮予報区間に限る\)又は)?潮位")
+        phrases.take(_SURGE_HEADING)
         return c.Mark("tide", level)
     if hazard == "landslide" and table[1] in _CURVES and level in (None, _CURVES[table[1]]) and not listed:
         cells = c.AnnexCells("soil", _CURVES[table[1]])
     elif (hazard, table[1]) == ("heavy_rain", "1-1") and level and (not listed or listed[1] == "3"):
         cells = c.AnnexCells("surface", level, bool(listed))
     elif (
-        (hazard, table[1]) == ("heavy_rain", "1-2") and level and heading and (not listed or listed[1] == "4")
+        (hazard, table[1]) == ("heavy_rain", "1-2")
+        and level
+        and heading
+        and heading[0] in _RIVER_INDICES
+        and (not listed or listed[1] == "4")
     ):
-        cells = c.AnnexCells("compound" if heading[0] == "複合基準" else "basin", level, bool(listed))
+        cells = c.AnnexCells(_RIVER_INDICES[heading[0]], level, bool(listed))
     else:
         return None
-    cluster = phrases.take(rf"1km格子が{_ABOUT}({COUNT})個以上ま?とまって出現し")
+    cluster = phrases.take(rf"1km格子が{_ABOUT}({COUNT})個以上[まとつっ]{{2,5}}て出現し")
     size: float | str = 1 if not cluster else f"~{number(cluster[2])}" if cluster[1] else number(cluster[2])
     rain = "$intense_rain" if phrases.take("激しい雨が降り続く") else None
     return c.AnnexCells(cells.index, cells.level, cells.listed, size, rain)
@@ -96,7 +111,7 @@ def _annex(phrases: _Phrases, hazard: str) -> c.Condition | None:
 
 def _cyclone(phrases: _Phrases, hazard: str) -> c.Condition | None:
     strength = phrases.take(
-        rf"中心気圧({NUMBER})hPa以下(?:又は|または)最大風速({NUMBER})m/s以上の台風[やと]同程度の温帯低気圧により"
+        rf"中心気圧({NUMBER})hPa以下(?:又は|または)最大風速({NUMBER})m/s以上の台風[やと、]?同程度の温帯低気圧により"
     )
     if not strength or hazard not in _CYCLONE_BRINGS or not phrases.take(_CYCLONE_BRINGS[hazard]):
         return None

@@ -14,7 +14,8 @@ DEEPEST_BRACKETS = 4
 # `1 気温`, `2.24時間` and `(3)` begin items. `1 m`, `1.5m` and `2 日以上` do not.
 _NUMERAL = re.compile(
     r"\((?P<bracketed>\d)\)"
-    r"|(?:^|(?<=[ :。か]))(?P<plain>\d)(?:\)|\.(?!\d)|\.(?=\d+時間)| (?![ a-z℃%~度月時]|日(?!最|平均|降)))"
+    r"|(?:^|(?<=[ :。か]))(?P<plain>\d)(?:\)|\.(?!\d)|\.(?=\d+時間)|(?=[最積実降気低山])"
+    r"| (?![ a-z℃%~度月時]|日(?!最|平均|降)))"
 )
 _BULLET = re.compile(r"(?:^|(?<=[ :]))[・○●]")
 _NAME = rf"[{KANJI}り]{{2,8}}"
@@ -32,6 +33,8 @@ def tokenize(text: str, regions: Collection[str] = ()) -> Tokens:
 def _list_marks(text: str) -> list[Token]:
     """Numerals count as items only where they run 1, 2, and so on."""
     marks = [Token(m.Item("bullet"), *match.span()) for match in _BULLET.finditer(text)]
+    if len(marks) == 1 and marks[0].start:  # a line that broke at 最高・最低
+        marks = []
     for style in ("plain", "bracketed"):
         runs: list[list[Token]] = [[]]
         for match in _NUMERAL.finditer(text):

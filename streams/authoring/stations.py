@@ -11,7 +11,7 @@ from criteria.rules.area import Area, Station
 from criteria.vocabulary import Zone
 from streams.authoring.table_formats import ListedStation
 
-FARTHEST_KM = 25
+FARTHEST_KM = 30
 INSIDE_KM = 0.8  # from the centre of one of the area's cells
 SAME_HEIGHT_M = 200  # about 1 °C
 HIGHEST_M = 1500  # above this stand only summits
