@@ -7,21 +7,24 @@ import math
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from criteria.rules import conditions as c
 from criteria.rules.area import Area, Criterion, Station
-from criteria.rules.files import SHIPPED, format_area, read_directory
+from criteria.rules.files import SHIPPED, read_directory
 from criteria.rules.overrides import with_stations
-from criteria.times import HOUR, MINUTE, format_time, parse_time
+from criteria.times import DAY, HOUR, MINUTE, format_time, parse_time
 
 START = parse_time("2025-01-10T00:00")
 INTERVAL = 10 * MINUTE
-STATIONS_PER_AREA = 2
+SNAPSHOTS_A_DAY = DAY // INTERVAL
+_FIRST_CODE = 4_790_000  # no municipality's, yet one that an annex may hold
 _VARIED = ("wind_speed", "snowfall_12h", "wave_height", "visibility", "humidity_min")
+
+Snapshot = list[dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Nation:
     areas: int = 1770
     stations: int = 1300
     offices: int = 58
+    stations_per_area: int = 2
     seed: int = 1
 
     @property
@@ -41,13 +45,15 @@ class Nation:
         for number in range(self.areas):
             office = number % self.offices
             local = ids[office :: self.offices]
-            first = number // self.offices
-            stations = [Station(local[(first + next_) % len(local)]) for next_ in range(STATIONS_PER_AREA)]
+            first = number // self.offices * self.stations_per_area // 2  # neighbours share half
+            stations = [
+                Station(local[(first + next_) % len(local)]) for next_ in range(self.stations_per_area)
+            ]
             model, factor = with_stations(chance.choice(models), stations), chance.uniform(0.8, 1.25)
             areas.append(
                 replace(
                     model,
-                    code=str(9_000_000 + number),
+                    code=str(_FIRST_CODE + number),
                     name=f"generated {number}",
                     name_en="",
                     office=str(900_000 + office),
@@ -57,18 +63,12 @@ class Nation:
             )
         return areas
 
-    def write_rules(self, directory: Path) -> Path:
-        directory.mkdir(parents=True, exist_ok=True)
-        for area in self.rules():
-            (directory / f"{area.code}.yaml").write_text(f"# Generated.\n{format_area(area)}", "utf-8")
-        return directory
-
-    def snapshots(self, count: int) -> Iterator[list[dict[str, Any]]]:
-        """Every station's reading, every ten minutes. As from AMeDAS, snow comes only on the hour."""
+    def snapshots(self) -> Iterator[Snapshot]:
+        """Every station's reading, every ten minutes, without end. As from AMeDAS, snow comes only on the hour."""
         chance, ids = np.random.default_rng(self.seed), self.station_ids
         place = chance.uniform(0, 2 * math.pi, self.stations)
         climate, depth = chance.uniform(-6, 9, self.stations), np.zeros(self.stations)
-        for step in range(1, count + 1):
+        for step in count(1):
             time = START + step * INTERVAL
             hours = (time - START) / HOUR
             storm = np.clip(np.sin(hours / 15 + place) * 5 - 4, 0, 1)  # each station has one every four days
@@ -85,14 +85,9 @@ class Nation:
                 snowfall = np.round(storm * chance.uniform(1, 5, self.stations)) * (temperature < 1)
                 depth = np.maximum(depth + snowfall - (step % 36 == 0), 0)
                 columns |= {"snowfall_1h": snowfall, "snow_depth": depth}
-            stamp, rows = (
-                format_time(time),
-                zip(*(column.tolist() for column in columns.values()), strict=True),
-            )
-            yield [
-                {"station": id_, "time": stamp, **dict(zip(columns, row, strict=True))}
-                for id_, row in zip(ids, rows, strict=True)
-            ]
+            names, stamps = ("station", "time", *columns), [format_time(time)] * self.stations
+            rows = zip(ids, stamps, *(column.tolist() for column in columns.values()), strict=True)
+            yield [dict(zip(names, row, strict=True)) for row in rows]
 
 
 def _scaled(criterion: Criterion, factor: float) -> Criterion:

@@ -245,7 +245,7 @@ class Office:
 
     def _moments(self, until: int, after: int | None = None) -> Ints:
         state = self._state
-        others = [*state.notices.changes(), *state.rules.revisions]
+        others = [*state.notices.changes(), *state.rules.revisions, *self._grids.changes(self._plan.leads)]
         return moments(after or self.clock, until, state.data_time, state.store, self._plan.holds, others)
 
     def _hearing(self, series: Series, times: Ints, pending: Mask | None) -> Hearing:

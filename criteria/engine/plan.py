@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -148,7 +148,8 @@ class Plan:
         ]
         self.yielding, self.yielded_to = np.array(pairs, np.int64).reshape(-1, 2).T
         judged = [rule for watch in self.watches for rule in watch.rules]
-        self.longest_lead = max((rule.lead for rule in judged), default=0)
+        self.leads = {rule.lead for rule in judged if rule.can_be_judged}
+        self.longest_lead = max(self.leads, default=0)
         self.history = HOUR + max(
             [limits.LONGEST_WINDOW, *(reach_back(rule.when) for rule in judged if rule.when)]
         )
@@ -174,25 +175,31 @@ def _probes(watch: Watch, zones: Sequence[Zone]) -> list[Probe]:
             probes.append(Probe(watch, rule, f"{key}/annex {index}", node, assumptions=assumptions))
         if rule.when is None:
             continue
-        named = _named_stations(rule.when) if gauges else set()
+        nodes = list(c.walk(rule.when))
+        named = {id_ for node in nodes if isinstance(node, c.Where) for id_ in node.only}
+        references = sorted({id_ for node in nodes if isinstance(node, c.Compare) for id_ in node.at}) or [""]
         for id_, zone in stations + [(id_, zone) for id_, zone in gauges.items() if id_ in named - listed]:
-            if condition := for_source(rule.when, id_, zone):
-                probes.append(Probe(watch, rule, f"{key}/{zone}/{id_}", condition, zone, id_))
+            # Each reference station is a witness of its own, so that one that is off holds nothing up.
+            for reference in references:
+                if condition := for_source(rule.when, id_, zone, reference):
+                    probes.append(Probe(watch, rule, f"{key}/{zone}/{id_}/{reference}", condition, zone, id_))
         for zone in zones:
             if condition := for_source(rule.when, None, zone):
                 probes.append(Probe(watch, rule, f"{key}/{zone}", condition, zone))
     return probes
 
 
-def _named_stations(condition: c.Condition) -> set[str]:
-    return {id_ for node in c.walk(condition) if isinstance(node, c.Where) for id_ in node.only}
-
-
-def for_source(node: c.Condition, station: str | None, zone: Zone) -> c.Condition | None:
+def for_source(node: c.Condition, station: str | None, zone: Zone, reference: str = "") -> c.Condition | None:
     """The part of a condition that applies to one station, or to a cell (None). None if no part does."""
     if isinstance(node, c.Where):
         excluded = (node.zones and zone not in node.zones) or (node.only and station not in node.only)
-        return None if excluded or station in node.excluding else for_source(node.that, station, zone)
-    if isinstance(node, c.Compare):
-        return None if node.at and station is None else node
-    return c.rebuilt(node, lambda child: for_source(child, station, zone))
+        return (
+            None if excluded or station in node.excluding else for_source(node.that, station, zone, reference)
+        )
+    if isinstance(node, c.Compare) and node.at:
+        return (
+            None
+            if station is None
+            else replace(node, at=(reference if reference in node.at else node.at[0],))
+        )
+    return c.rebuilt(node, lambda child: for_source(child, station, zone, reference))

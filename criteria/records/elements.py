@@ -50,6 +50,7 @@ DAILY_ELEMENTS = {
     "temperature_max_normal": _TEMPERATURE,
     "humidity_mean": _HUMIDITY,
     "humidity_min": _HUMIDITY,
+    "wind_speed_mean": _WIND,
     "wind_speed_max": _WIND,
     "snow_depth_max": _DEPTH,
     "snowfall_day": TIMED_ELEMENTS["snowfall_24h"],

@@ -199,9 +199,7 @@ class _Resolver:
                 element in self._normals.get(station, ()) for station in node.at or self._area.station_ids
             ):
                 self.lacks.append(f"normals (平年値) of {element} (--normals)")
-        if node.at == ("",):
-            return None
-        return c.AnyOf(tuple(replace(node, at=(at,)) for at in node.at)) if len(node.at) > 1 else node
+        return None if node.at == ("",) else node
 
     def _ids(self, names: tuple[str, ...], ignorable: bool = False) -> tuple[str, ...]:
         """Stations by id. Where names were given and the area has none of them, `("",)`, which matches nothing."""

@@ -11,7 +11,14 @@ from criteria.series.timeline import Series, Timeline, of_each_source
 from criteria.series.totals import ENOUGH
 from criteria.times import DAY, HOUR, JST_OFFSET
 
-SUMMARIES = ("temperature_mean", "temperature_min", "temperature_max", "humidity_mean", "humidity_min")
+SUMMARIES = (
+    "temperature_mean",
+    "temperature_min",
+    "temperature_max",
+    "humidity_mean",
+    "humidity_min",
+    "wind_speed_mean",
+)
 HUMIDITY_DAYS = 14  # older days would weigh under 1% together
 _HUMIDITY_MEMORY = 0.7
 _FIRST_OF_MONTH = np.array([0, 31, 60, 91, 121, 152, 182, 213, 244, 274, 305, 335])

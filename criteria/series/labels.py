@@ -23,6 +23,7 @@ _LABELS = _TOTALS | {
     "humidity_min": ("最小湿度", "minimum humidity"),
     "effective_humidity": ("実効湿度", "effective humidity"),
     "wind_speed": ("平均風速", "wind"),
+    "wind_speed_mean": ("日平均風速", "daily mean wind"),
     "visibility": ("視程", "visibility"),
     "sunshine_1h": ("日照時間", "sunshine"),
     "snow_depth": ("積雪の深さ", "snow depth"),

@@ -15,7 +15,7 @@ _UNITS = (
     {name: element.unit for name, element in TIMED_ELEMENTS.items() if name != "snow_gauge"}
     | dict.fromkeys(("temperature_mean", "temperature_min", "temperature_max", *ANOMALIES), "°C")
     | dict.fromkeys(("humidity_mean", "humidity_min", "effective_humidity"), "%")
-    | {"temperature_mean_change": "°C", "snowfall": "cm"}
+    | {"temperature_mean_change": "°C", "wind_speed_mean": "m/s", "snowfall": "cm"}
 )
 
 

@@ -94,11 +94,13 @@ class Timeline(Memo):
         column = np.searchsorted(self.series.slots.times, self.times, "right")[None] - 1
         return column if self.visible is None else np.minimum(column, self.visible)
 
-    def take(self, by_slot: np.ndarray[Any, Any]) -> np.ndarray[Any, Any]:
+    def take(self, by_slot: Ints) -> Ints:
         """An array over the slots, as it stands at each time."""
-        if len(self.column) == 1:
-            return np.take(by_slot, self.column[0], axis=1)
-        return np.take_along_axis(by_slot, self.column, axis=1)
+        shared = len(self.column) == 1
+        taken: Ints = (
+            by_slot.take(self.column[0], axis=1) if shared else np.take_along_axis(by_slot, self.column, 1)
+        )
+        return taken
 
     def reported(self, elements: tuple[str, ...], within: int) -> Mask:
         """Whether any of the elements was read in (time - within, time]."""

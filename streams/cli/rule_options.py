@@ -82,7 +82,7 @@ def _described(station: Station, known: dict[str, Station]) -> Station:
     return replace(known.get(station.id, station), zone=station.zone, reference=False)
 
 
-def _split(values: Sequence[str]) -> list[str]:
+def split_values(values: Sequence[str]) -> list[str]:
     """Repeat an option, or separate its values by commas."""
     parts = (part.strip() for value in values for part in unicodedata.normalize("NFKC", value).split(","))
     return list(dict.fromkeys(part for part in parts if part))
@@ -136,9 +136,10 @@ def rule_options(command: Callable[..., None]) -> Callable[..., None]:
         annex: Path | None,
         **others: Any,
     ) -> None:
-        stations = tuple(dict.fromkeys(each for text in _split(station) for each in _stations(text)))
+        stations = tuple(dict.fromkeys(each for text in split_values(station) for each in _stations(text)))
         command(
-            rules=RuleOptions(criteria, tuple(_split(area)), stations, _hold(hold), normals, annex), **others
+            rules=RuleOptions(criteria, tuple(split_values(area)), stations, _hold(hold), normals, annex),
+            **others,
         )
 
     return with_rules

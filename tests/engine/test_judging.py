@@ -155,6 +155,11 @@ class TestAreas:
             item["station"] for item in Scene(TAKASAGO, "own").send(thaw).of("avalanche")[0]["evidence"]
         ] == [akashi, kobe]
 
+    def test_one_reference_station_can_clear_unless_another_that_said_true_is_silent(self):
+        himeji, kobe = (series(WINTER, station=id_, temperature=[-5, 3]) for id_ in ("63383", "63518"))
+        assert Scene(TAKASAGO, "own").send(himeji).level("low_temperature") == "none"
+        assert Scene(TAKASAGO, "own").send(himeji, kobe[0]).level("low_temperature") == "advisory"
+
     @pytest.mark.parametrize(("after", "level"), [(HOUR - 1, "advisory"), (HOUR, "none")])
     def test_a_spot_reading_stands_for_less_than_an_hour(self, after, level):
         scene = Scene(NODA).send(series(WINTER, wind_speed=12), series(WINTER + after, snowfall_1h=1))
