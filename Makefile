@@ -42,8 +42,10 @@ $(BIN)/pip:
 $(VENV)/.core: pyproject.toml requirements.lock | $(BIN)/pip
 	@echo "Installing kijun into $(VENV)..." >&2
 	@$(INSTALL) --editable .
+	@$(BIN)/python -m compileall -q criteria streams
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml requirements.lock | $(BIN)/pip
 	$(INSTALL) --editable '.[all,dev]'
+	@$(BIN)/python -m compileall -q criteria streams
 	@touch $@ $(VENV)/.core

@@ -12,7 +12,7 @@ from streams.metrics import Metrics
 
 log = logging.getLogger(__name__)
 
-POLL_SECONDS = 1
+_FILES_A_SECOND = 100  # a national set is looked at less often, since that competes with judging
 
 Fingerprint = frozenset[tuple[Path, int, int, int]]
 
@@ -43,7 +43,7 @@ class RuleFiles:
         before = self._loaded
         while True:
             with suppress(TimeoutError):
-                await asyncio.wait_for(self.reload_wanted.wait(), POLL_SECONDS)
+                await asyncio.wait_for(self.reload_wanted.wait(), max(1, len(before) / _FILES_A_SECOND))
             now = await asyncio.to_thread(_fingerprint, self._paths)
             if self.reload_wanted.is_set() or before == now != self._loaded:
                 self.reload_wanted.clear()

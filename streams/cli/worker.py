@@ -1,6 +1,7 @@
 """`kijun worker`"""
 
 import asyncio
+import gc
 import logging
 import os
 import sys
@@ -60,6 +61,7 @@ def _duration(name: str, default: str, least: int, help: str) -> Callable[[Comma
     help="Also send each alert in this format, to a topic of that name.",
 )
 @sender_options
+@click.option("--generated", is_flag=True, hidden=True, help="The data is made up, as the demo's is.")
 @_duration("--checkpoint-every", "10m", 0, "The longest time between checkpoints.")
 @_duration("--session-timeout", "10s", 2, "How soon a dead worker's partitions go to the others.")
 @_duration("--stuck-after", "2m", 5, "Exit after this long with no progress.")
@@ -81,6 +83,8 @@ def command(
     from streams.worker.service import Settings, run
 
     log_to_stderr()
+    # Each full collection walks all the rules and holds up the alerts, so make them rare.
+    gc.set_threshold(50_000, 20, 20)
     # What fails in Faust is raised, and reported below. It also logs in the name of our subclasses' modules.
     for library in ("faust", "mode", "streams.worker.app", "streams.worker.consumer"):
         logging.getLogger(library).setLevel(logging.CRITICAL)

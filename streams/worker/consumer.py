@@ -22,6 +22,8 @@ from streams.worker.merging import Merger
 
 T = TypeVar("T")
 
+# A call of the engine costs much the same for one snapshot as for twenty, so a backlog goes in large batches.
+_BYTES_AT_ONCE = 4 * 2**20
 _MESSAGES_AT_ONCE = 20_000
 _POLL_MS = 100
 
@@ -185,6 +187,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
             # A rebalance starts at the next heartbeat, and a seek counts from the next fetch.
             heartbeat_interval_ms=500,
             fetch_max_wait_ms=_POLL_MS,
+            max_partition_fetch_bytes=_BYTES_AT_ONCE,
             rebalance_timeout_ms=60_000,
             metadata_max_age_ms=30_000,
         )

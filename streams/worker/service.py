@@ -37,6 +37,7 @@ class Settings:
     port: int
     advertise: str | None
     token: str | None
+    generated: bool  # the status page says so
     partitions: int
     formats: Mapping[str, Callable[[Alert], bytes]]  # the alerts go to a topic in each, besides JSON
     checkpoint_every: float
@@ -99,7 +100,9 @@ async def _start(
         (settings.advertise or url_of(listener)).rstrip("/"), partitions, settings.session_timeout
     )
     worker: Worker = Worker(connection, context, progress, membership, encoders, settings.checkpoint_every)
-    await resources.enter_async_context(serving(listener, routes(worker, context, settings.token)))
+    await resources.enter_async_context(
+        serving(listener, routes(worker, context, settings.token, settings.generated))
+    )
     log.info("Status page and metrics at %s", url_of(listener))
 
     levels = await resources.enter_async_context(read_topic(connection, topics.levels))

@@ -14,9 +14,9 @@ _PEER_TIMEOUT = aiohttp.ClientTimeout(total=5)
 _CATCHING_UP = "the worker is joining its group or catching up"
 
 
-def routes(worker: Worker, context: Context, token: str | None) -> list[web.RouteDef]:
+def routes(worker: Worker, context: Context, token: str | None, generated: bool) -> list[web.RouteDef]:
     """Probes and scrapers need no token."""
-    status = _Status(worker, context, token)
+    status = _Status(worker, context, token, generated)
     return [
         *status_routes(status, token),
         web.get("/metrics", context.metrics.serve),
@@ -26,9 +26,10 @@ def routes(worker: Worker, context: Context, token: str | None) -> list[web.Rout
 
 
 class _Status:
-    def __init__(self, worker: Worker, context: Context, token: str | None) -> None:
+    def __init__(self, worker: Worker, context: Context, token: str | None, generated: bool) -> None:
         self._worker = worker
         self._context = context
+        self._generated = generated
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
 
     async def healthz(self, request: web.Request) -> web.Response:
@@ -42,9 +43,8 @@ class _Status:
 
     def pulse(self) -> Pulse:
         offices = self._worker.judge.offices.items()
-        return Pulse(
-            {code: office.data_time for code, office in offices if office.rules.areas}, self._problem()
-        )
+        data_times = {code: office.data_time for code, office in offices if office.rules.areas}
+        return Pulse(data_times, self._problem(), self._generated)
 
     async def explain(self, area: str, hazard: str) -> Sequence[Explanation]:
         code = self._context.rulebook.office_of_area.get(area)
