@@ -68,7 +68,10 @@ class Slots:
     def for_rows(self, rows: Ints) -> "Slots":
         """A copy with these rows. Row -1 is a new, empty source."""
         empty = np.full((1, len(self.times)), np.nan)
-        return Slots(len(rows), self.times, {e: np.vstack([v, empty])[rows] for e, v in self.values.items()})
+        kept = self.values.items() if len(rows) else ()
+        return Slots(
+            len(rows), self.times, {element: np.vstack([values, empty])[rows] for element, values in kept}
+        )
 
 
 def latest_filled(filled: Mask) -> Ints:
