@@ -1,0 +1,1 @@
+"""The programs that kijun is measured beside. None of them imports kijun."""
