@@ -25,7 +25,7 @@ _FEWEST_YEARS = 8  # JMA publishes no normal on fewer; its own rest on 30
 @click.command()
 @click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option(
-    "--station", multiple=True, metavar="ID", help="Only this station. Also names a download's one."
+    "--station", multiple=True, metavar="ID", help="Only this station, or the id of a download's station."
 )
 @click.option(
     "--out", type=click.File("w", "utf-8", lazy=True), default="-", help="Write here, not to the screen."

@@ -46,7 +46,11 @@ class Content:
 
 def contents(path: Path, on_progress: Callable[[int], None]) -> Iterator[Content]:
     """The files in a file: itself, or the members of a zip."""
-    with path.open("rb") as file:
+    try:
+        file = path.open("rb")
+    except OSError as error:
+        raise InputError(error.strerror or str(error), str(path)) from None
+    with file:
         unwrapper = _Unwrapper(on_progress)
         name = PurePosixPath(path.absolute().as_posix())
         yield from unwrapper.unwrap(unwrapper.read(file), str(path), name, layer=0)

@@ -39,7 +39,7 @@ class StationNamer:
             return ids | {name: name for name in unknown}
         if unknown:
             how = (
-                f"no station is named {quoted(unknown[0]) if len(unknown) == 1 else quoted(unknown)}. "
+                f"no station is named {' or '.join(map(quoted, unknown[:5]))}. "
                 "Give its id and name under `stations` in the area's rule file, or pass --station with "
                 f"{'its id or ' if len(names) == 1 else ''}the name as the file spells it"
             )

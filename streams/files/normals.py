@@ -22,6 +22,7 @@ from streams.files.reader import read_file
 from streams.files.tables.cells import NumberColumn, split_title, tidy
 from streams.files.tables.layout import station_id
 from streams.files.tables.rows import Row, find_separator, has_figures, split_rows
+from streams.files.tables.table import NoHeaderError
 from streams.files.text import is_text, text_blocks
 from streams.files.xlsx import sheets
 
@@ -66,7 +67,11 @@ def read_normals(path: Path | str, namer: StationNamer) -> Normals:
 
 
 def _from_readings(path: Path, namer: StationNamer) -> Iterator[Entry]:
-    for record in read_file(path, ReadContext(namer)):
+    try:
+        records = list(read_file(path, ReadContext(namer)))
+    except NoHeaderError:
+        return
+    for record in records:
         if not isinstance(record, Readings):
             continue
         for element in NORMAL_ELEMENTS:

@@ -23,6 +23,7 @@ _IN_TRANSIT = (".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload",
 class _Seen:
     mark: tuple[int, int, int]  # inode, size and time of change
     polls: int = 0  # for which the mark has stood
+    whole: bool = False
     taken: bool = False
 
 
@@ -59,12 +60,9 @@ class DirectoryFeed:
             if _is_candidate(path.relative_to(self._directory)) and (mark := _mark(path)):
                 seen = before[path] if path in before and before[path].mark == mark else _Seen(mark)
                 seen.polls += 1
+                seen.whole |= seen.polls > _PATIENCE or (seen.polls == 2 and looks_whole(path))
                 self._seen[path] = seen
-        return [
-            path
-            for path, seen in self._seen.items()
-            if not seen.taken and (seen.polls > _PATIENCE or (seen.polls == 2 and looks_whole(path)))
-        ]
+        return [path for path, seen in self._seen.items() if seen.whole and not seen.taken]
 
 
 def _is_candidate(path: Path) -> bool:

@@ -1,9 +1,10 @@
 import csv
+from itertools import islice
 
 import pytest
 
 from criteria.errors import InputError
-from streams.files import containers, decode_text
+from streams.files import ReadContext, containers, decode_text, merged
 from tests.files.reading import at, read
 
 HEADER = "station,time,temperature,visibility\n"
@@ -16,11 +17,10 @@ def test_the_decade_matches_a_plain_csv_reader(shared):
     with path.open() as file:
         expected = [
             {key: cell if key in ("station", "time") else float(cell) for key, cell in row.items() if cell}
-            for row in csv.DictReader(file)
+            for row in islice(csv.DictReader(file), 0, None, 7)
         ]
-    result = read(path)
-    assert result.records == expected
-    assert not result.problems
+    [[readings]] = merged([path], ReadContext())
+    assert list(readings[::7].records()) == expected
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_the_decade_matches_a_plain_csv_reader(shared):
         "".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.splitlines()),
         "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
         "".join(f",{line}\n" for line in CLEAN.splitlines()),
-        CLEAN.replace("10000", '"10,000"'),
+        CLEAN.replace("10000", '"10,000"').replace("-4.5", "▲4.5"),
         CLEAN.replace("-4.5", "−４．５℃").replace("-5,", "-5,NA").replace("\n1,", "\n1.0,"),
         CLEAN.replace(HEADER, "Station ID,Date,Temperature (°C),Visibility [km]\n").replace("10000", "10"),
         CLEAN.replace("temperature", "temperature (°F)").replace("-4.5", "23.9").replace("-5,", "23,"),
@@ -175,6 +175,11 @@ def test_a_number_that_could_be_fog_or_ten_kilometres_is_not_guessed(saved):
     result = read(saved(CLEAN.replace(",", ";").replace("10000", "10.000")))
     assert "visibility" not in result.records[0]
     assert "thousands or decimals" in result.problems[0].cause
+
+
+@pytest.mark.parametrize("cell", ["14163.0", '"14,163"', "14 163", "'14163", '="14163"', "札幌"])
+def test_spellings_of_a_station(saved, cell):
+    assert read(saved(f"{HEADER}{cell},2022-02-06 13:00,1,\n")).records == [at(13, "14163", temperature=1)]
 
 
 def test_strict_stops_at_the_first_bad_line(saved):

@@ -107,6 +107,12 @@ def test_every_download_gives_the_same_after_excel(obsdl, saved, form):
         assert outcome(saved(_as_excel_saves_it(list(csv.reader(lines)), form))) == clean, path.name
 
 
+def test_columns_may_be_moved_about(obsdl, saved):
+    path = obsdl / "sakata_daily_2023-08_normals.csv"
+    mirrored = [",".join(line.split(",")[::-1]) for line in path.read_text("cp932").splitlines()]
+    assert read(saved("\n".join(mirrored))).records == read(path).records
+
+
 def test_flags(saved):
     rows = [f"2022/2/6 {hour}:00:00,{cells}" for hour, cells in enumerate(
         ["10,0,8,1", "11,0,5,1", "12,0,4,1", "13,0,2,1", ",,1,1", ",1,8,1", "0,1,0,1", "30,0,8,2"], 1

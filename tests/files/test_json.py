@@ -34,6 +34,11 @@ def test_bad_lines_are_named_even_the_first(saved):
     assert (result.records, sorted(result.lines)) == (RECORDS, [1, 3, 4, 6])
 
 
+def test_a_line_holds_no_more_than_a_message(saved):
+    result = read(saved("\n".join([*LINES, json.dumps([1] * 50_001)])))
+    assert (result.records, result.lines) == (RECORDS, [4])
+
+
 def test_a_broken_or_cut_off_array_keeps_its_sound_items(saved):
     text = json.dumps(RECORDS, indent=2)
     result = read(saved(text.replace('"temperature": 1', '"temperature": 1x')))
@@ -47,6 +52,7 @@ def test_a_broken_or_cut_off_array_keeps_its_sound_items(saved):
     ("text", "words"),
     [
         ("[]", "no records"),
+        ("[" + "1," * 20_000 + "1]", "not readings"),
         ('{"type": "FeatureCollection"}', "not readings"),
         ('{"error": true, "reason": "Invalid latitude"}', "Invalid latitude"),
         ('{\n "11001": {\n  "temp": [1,', r"csv:3: the JSON is cut off"),

@@ -71,3 +71,4 @@ def test_a_refused_file_is_a_problem_among_good_ones_and_an_error_alone(saved, t
     )
     with pytest.raises(InputError, match=r"a\.txt"):
         read(bad)
+    assert "No such file" in read(tmp_path / "gone", tmp_path / "deeper").problems[0].cause

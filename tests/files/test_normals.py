@@ -56,9 +56,12 @@ def test_a_fault_in_a_table_is_an_error(saved, rows, words):
         normals(saved(f"station,month,day,min\n{rows}\n"))
 
 
-def test_observations_are_not_taken_for_normals(saved):
+@pytest.mark.parametrize(
+    "text", ["station,date,temperature_min\n1,2022-02-06,1\n", "station,month,day,min\n"]
+)
+def test_a_file_without_normals_says_how_to_get_them(saved, text):
     with pytest.raises(InputError, match="`kijun normals` computes them"):
-        normals(saved("station,date,temperature_min\n1,2022-02-06,1\n"))
+        normals(saved(text))
 
 
 def test_computed_normals_recover_a_generated_climate(saved, tmp_path):

@@ -8,7 +8,7 @@ from streams.live import open_sources
 
 class Follower:
     def __init__(self, names, options, since=None, **settings):
-        self.notes, self.problems, self.records = [], [], []
+        self.notes, self.problems, self.batches, self.records = [], [], [], []
         context = ReadContext(on_note=self.notes.append, on_problem=self.problems.append, **settings)
         self.source = open_sources(names, options, context, since)
 
@@ -17,6 +17,7 @@ class Follower:
 
         async def collect():
             async for batch in self.source.records():
+                self.batches.append(batch)
                 self.records += [record for readings in batch for record in readings.records()]
 
         async def follow():

@@ -1,6 +1,7 @@
 """A loopback stand-in for JMA's and Open-Meteo's servers, which can fail in the ways that they do."""
 
 import json
+import os
 import threading
 import time
 from collections import defaultdict, deque
@@ -39,6 +40,7 @@ class FeedServer:
         self.url = f"http://127.0.0.1:{self._server.server_port}"
 
     def __enter__(self):
+        os.environ["no_proxy"] = "127.0.0.1,localhost"  # the feeds obey a proxy setting
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
         return self
 

@@ -2,6 +2,9 @@ import time
 
 import pytest
 
+from criteria.engine.engine import Engine
+from criteria.rules.files import SHIPPED, read_directory
+from criteria.rules.ruleset import RuleSet
 from criteria.times import DAY, HOUR, MINUTE, format_time, parse_time
 from streams.live import http
 from streams.live.polling import LONGEST_BACK_OFF, back_off
@@ -41,6 +44,17 @@ def test_history_comes_oldest_first_and_what_is_too_old_comes_as_days(server):
     assert days == [{"station": "1", "date": day} | extremes for day in ("2021-02-21", "2021-02-22")]
     maps = [path for path in server.requests if "map" in path]
     assert len(maps) == len(set(maps)) == 4 * 24 + 1 + 15
+
+
+def test_an_engine_refuses_none_of_the_history_fresh_or_after_a_feeder_s_restart(server):
+    for moment in range(WINTER - 3 * DAY, WINTER + 1, STEP):
+        server.put_map(moment, {"16091": {"temp": [-3, 0], "humidity": [70, 0]}})
+    follower = follow(server, history=3 * DAY)
+    follower.run(reached(follower, WINTER))
+    engine = Engine(RuleSet(read_directory(SHIPPED)))
+    for records in follower.batches * 2:
+        assert not engine.judge(records).rejections
+    assert engine.data_time == WINTER
 
 
 def test_an_outage_is_filled_afterwards(server):

@@ -116,9 +116,10 @@ def _kilometres(here: tuple[float, float], there: tuple[float, float]) -> float:
 
 
 def _items(reply: Reply, station: str, place: str, context: ReadContext, saved: str | None) -> list[object]:
-    offset = reply.get("utc_offset_seconds")
-    if type(offset) is not int or abs(offset) > 14 * HOUR:
+    offset = reply["utc_offset_seconds"]
+    if type(offset) not in (int, float) or not abs(offset) <= 14 * HOUR:
         raise InputError(f"utc_offset_seconds is {quoted(offset)}")
+    offset = int(offset)
     hours, hourly = _section(reply, "hourly", HOURLY | MARINE, offset)
     days, daily = _section(reply, "daily", _DAILY, offset)
     if len(hours) > 1 and hours[1] - hours[0] != HOUR and hourly.keys() & _TOTALS:

@@ -33,6 +33,8 @@ def read_json(
             else:
                 ours.add(value, first + line)
             if len(ours.items) == _BATCH:
+                if count == _BATCH and not any(map(_could_be_ours, ours.items)):
+                    break
                 yield from ours.flush()
     except InputError as error:
         if error is not context.stopped_by:

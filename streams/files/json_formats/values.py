@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
+from criteria import limits
 from criteria.errors import InputError
 from criteria.records.wire import parse_json, why_not_json
 
@@ -56,8 +57,11 @@ def _lines(blocks: Iterable[str], place: str, skip: Skip) -> Iterator[tuple[int,
             except InputError as error:
                 skip(number, error.cause)
                 continue
-            for item in value if isinstance(value, list) else (value,):
-                yield number, item
+            items = value if isinstance(value, list) else [value]
+            if len(items) > limits.READINGS_PER_MESSAGE:
+                skip(number, f"more than {limits.READINGS_PER_MESSAGE:,} records on one line")
+            else:
+                yield from ((number, item) for item in items)
         first += block.count("\n")
 
 

@@ -95,6 +95,7 @@ class NumberColumn:
         text = tidy(cell).lower()
         if text in _ABSENT or text.endswith(_UNUSABLE):
             return math.nan
+        text = text.replace("▲", "-").replace("△", "-")  # Japanese spreadsheets' minus
         text = text.rstrip(" )*")  # nearly normal; an extreme reached twice
         if text == "--":  # JMA's "none": no rain, no snow
             return 0 if self.can_be_absent_as_zero else math.nan

@@ -49,7 +49,8 @@ _DAILY = {
 }
 _NAMES = _HOURLY.keys() | _HOURLY_TOTALS.keys() | _DAILY.keys()
 _QUALITY, _NOTHING, _GAUGE = _FLAGS = ("品質情報", "現象なし情報", "均質番号")
-_DATE_TITLE = re.compile(r"年?月?日?時?分?")
+# In the order in which their cells make up a time.
+_DATE_TITLES = ("年月日時分", "年月日時", "日時", "年月日", "年月", "年", "月", "日", "時", "分")
 _PERIODS = {
     "半旬": "five-day (半旬)",
     "旬": "ten-day (旬)",
@@ -73,20 +74,22 @@ def download_layout(
     if index is None:
         return None
     titles = rows[index]
-    first = next((at for at, title in enumerate(titles) if not _DATE_TITLE.fullmatch(title)), width)
-    stations = rows[index - 1] if index and any(rows[index - 1][first:]) else [""] * width
-    dated = [at for at in range(first) if titles[at]] or [first - 1]
-    spelled = "".join(titles[:first])
-    sample = [row for row in sample if len(row) >= first]
-    _refuse_long_periods(
-        spelled, [stations[:first], titles[: first + 1], *(row[:first] for row in sample)], place
+    dated = sorted(
+        (at for at, title in enumerate(titles) if title in _DATE_TITLES),
+        key=lambda at: _DATE_TITLES.index(titles[at]),
     )
+    spelled = "".join(titles[at] for at in dated)
+    dated = dated[:5] or [next(at for at, title in enumerate(titles) if title) - 1]  # as on JMA's web page
+    stations = rows[index - 1] if index and any(rows[index - 1][1:]) else [""] * width
+    sample = [row for row in sample if len(row) > max(dated)]
+    words = [row[at] for row in (stations, *sample) for at in dated] + titles[: max(dated) + 2]
+    _refuse_long_periods(spelled, " ".join(words), place)
 
-    groups = _groups(stations, titles, rows[index + 1 :], first, place)
+    groups = _groups(stations, titles, rows[index + 1 :], dated, place)
     found = {split_title(title)[0] for _, title, _ in groups}
     daily = "時" not in spelled and (bool(spelled) or not found.isdisjoint(_DAILY))
     stamp = Stamp("date" if daily else "time", dated, TimeColumn(place, context.on_note, daily=daily))
-    elements = _elements(stamp, sample, place) if first else {}
+    elements = _elements(stamp, sample, place)
     measures = _measures(groups, elements, separator)
     if not measures:
         raise InputError(f"a JMA download with no element that is judged: {quoted(sorted(found))}", place)
@@ -101,19 +104,13 @@ def download_layout(
 
 
 def _lists_elements(row: Row) -> bool:
-    if sum(map(bool, row)) > 1 and next(filter(None, row)) in (
-        "年",
-        "年月",
-        "年月日",
-        "年月日時",
-        "年月日時分",
-    ):
-        return True
-    return not row[0] and any(unit and name in _NAMES for name, unit in map(split_title, row))
+    with_units = {name for name, unit in map(split_title, row) if unit and not name.isascii()}
+    if any(title in _DATE_TITLES for title in row):
+        return bool(with_units) or not _NAMES.isdisjoint(row)
+    return not row[0] and not _NAMES.isdisjoint(with_units)
 
 
-def _refuse_long_periods(date_titles: str, rows: Sequence[Row], place: str) -> None:
-    text = " ".join(cell for row in rows for cell in row)
+def _refuse_long_periods(date_titles: str, text: str, place: str) -> None:
     period = next((period for word, period in _PERIODS.items() if word in text), "")
     if not period and (date_titles == "年月" or re.search(r"年\d\d?月(?!\d)", text)):
         period = "monthly (月別値)"
@@ -137,12 +134,12 @@ def _elements(stamp: Stamp, sample: Sequence[Row], place: str) -> dict[str, str]
     return _DAILY
 
 
-def _groups(stations: Row, titles: Row, qualifiers: Sequence[Row], first: int, place: str) -> Groups:
+def _groups(stations: Row, titles: Row, qualifiers: Sequence[Row], dated: list[int], place: str) -> Groups:
     groups: Groups = defaultdict(dict)
     station = title = ""
-    for position in range(first, len(titles)):
+    for position in range(len(titles)):
         words = [row[position] for row in qualifiers if row[position]]
-        if not (titles[position] or words):
+        if position in dated or not (titles[position] or words):
             continue
         # Cells that a spreadsheet has merged keep their text in the first alone.
         station, title = stations[position] or station, titles[position] or title

@@ -1,5 +1,6 @@
 """What a table's columns mean, and how a block of them becomes readings."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,9 @@ from streams.files.tables.packed import distinct
 from streams.files.tables.rows import Columns
 
 _USABLE_QUALITY = ("8", "5")  # 正常値 and 準正常値
+
+# An id that a spreadsheet took for a quantity: 14163.0 or 14,163.
+_FORMATTED_ID = re.compile(r"([0-9]{2})[,. ']([0-9]{3})(?:[.,]00?)?|([0-9]+)[.,]00?")
 
 _usable = Memo(lambda cell: tidy(cell).removesuffix(".0") in _USABLE_QUALITY)
 _flagged = Memo(lambda cell: tidy(cell).removesuffix(".0") == "1")
@@ -183,5 +187,6 @@ class Block:
 
 def station_id(cell: str, namer: StationNamer) -> str:
     text = tidy(cell)
-    whole = text.removesuffix(".0")  # pandas writes ids so once a column has a gap
-    return namer.id_of(checked_name(whole if whole.isdigit() else text, "station"))
+    if match := _FORMATTED_ID.fullmatch(text):
+        text = "".join(match.groups(""))
+    return namer.id_of(checked_name(text, "station"))

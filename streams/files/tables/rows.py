@@ -11,7 +11,7 @@ _SEPARATORS = ",\t;|"
 _LINES_IN_A_CELL = 20
 _QUOTED = re.compile(r'^"(?P<line>[^"\n]*)"$|"[^"\n]*"', re.MULTILINE)
 # A cell that starts as a number does, and is not a title like 10分間降水量 or 1h.
-_FIGURES = re.compile(r"""[\s'"=]*[-+−]?\.?\d(?:[\d\s.,)\]]*$|\d*\s?[-/.:年]|\d{7})""")
+_FIGURES = re.compile(r"""[\s'"=]*[-+−－▲△]?\.?\d(?:[\d\s.,)\]]*$|\d*\s?[-/.:年]|\d{7})""")
 
 
 def find_separator(text: str) -> str:

@@ -101,6 +101,8 @@ class _Table:
     def _drop_heading(self) -> None:
         if not self._layout:
             first = self._separator.join(next(iter(self._heading.values())))
+            if "ダウンロードした時刻" in first:
+                raise InputError("a JMA download that has lost its row of 年月日 and elements", self._place)
             raise NoHeaderError(
                 "not a known format. A CSV needs a header like station,time,temperature, "
                 f"or that of a JMA download; this begins {quoted(first)}",
