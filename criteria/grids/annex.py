@@ -124,7 +124,7 @@ class Annex:
 
     def lacks(self, area: Area, node: AnnexCells) -> list[str]:
         """The tables to get before the node can be judged in this area."""
-        return [_wanted(name, area.office) for name in tables_for(node) if not self._covers(name, area)]
+        return [self._wanted(name, area) for name in tables_for(node) if not self._covers(name, area)]
 
     def _covers(self, name: str, area: Area) -> bool:
         table = self.tables.get(name)
@@ -134,10 +134,11 @@ class Annex:
         may_be_empty = name in (BASIN, LISTED_CELLS, LISTED_RIVERS) and area.code in self.areas
         return area.code in table.spans or (may_be_empty and area.office in table.offices)
 
-
-def _wanted(table: str, office: str) -> str:
-    title = f"別紙{table.replace('_', '-')}"
-    if office not in OFFICE_NAMES:
-        return f"{title}: put its CSV in the --annex directory"
-    url = annex_url(table, office)
-    return f"{title}: put {url.rpartition('/')[2]} in the --annex directory, from {url}"
+    def _wanted(self, name: str, area: Area) -> str:
+        title = f"別紙{name.replace('_', '-')}"
+        if name in self.tables and area.office in self.tables[name].offices:
+            title += f" with rows for {area.code}, which the one given lacks"
+        if area.office not in OFFICE_NAMES:
+            return f"{title}: put its CSV in the --annex directory"
+        url = annex_url(name, area.office)
+        return f"{title}: put {url.rpartition('/')[2]} in the --annex directory, from {url}"

@@ -135,8 +135,10 @@ class Footprint:
         curves = [tables[name] for name in CURVES.values() if name in tables]
         self.areas_with_curves = {code for code in codes if any(code in table.spans for table in curves)}
 
-        self.zones = {area.code: _zones(area, annex) for area in areas if _judges_weather(area)}
-        cells = distinct(cells for zones in self.zones.values() for cells in zones.values())
+        # A router is given every revision of an area, and needs the cells of them all.
+        zoned = [(area.code, _zones(area, annex)) for area in areas if _judges_weather(area)]
+        self.zones = dict(zoned)
+        cells = distinct(cells for _, zones in zoned for cells in zones.values())
         self.weather_cells = Sites(cells * RIVER_LIMIT)
         self.rain_cells = self.index_cells
         if len(cells):

@@ -1,10 +1,11 @@
 """Tiles as layers: an element at one time, from one run or analysis, on a list of sites."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import chain, groupby
 
 import numpy as np
 import numpy.typing as npt
@@ -42,7 +43,7 @@ def blank(*shape: int) -> Values:
     return np.full(shape, np.nan, np.float32)
 
 
-class Field:
+class HeldTiles:
     """An element's tiles as they were at one point. They are unpacked only if something asks."""
 
     def __init__(self, tiles: Sequence[Tile], sites: Sites) -> None:
@@ -55,31 +56,13 @@ class Field:
 
 def layers_of(tiles: Sequence[Tile], sites: Sites) -> list[Layer]:
     """The tiles of one element in time order, with one value at most for each site and time."""
-    steps: list[Layer] = []
-    totals: dict[tuple[int, int, float], dict[int, Values]] = {}
+    layers: dict[tuple[int, int, bool], Layer] = {}
     # A later step wins over an earlier one of the same run and time, so the finest and shortest come last.
     ordered = sorted(tiles, key=lambda tile: (-tile.period, -_pixel_size(tile)))
-    for _, blocks in groupby(ordered, lambda t: (t.times, t.issued, t.period, t.start, _pixel_size(t))):
-        tile, *others = blocks
-        known_at, forecast = tile.known_at, tile.issued is not None
-        starts = step_starts(tile.times, tile.issued, tile.period)
-        for time, start, row in zip(tile.times, starts, _unpacked([tile, *others], sites), strict=True):
-            if tile.start is not None:
-                run = totals.setdefault((known_at, tile.start, -_pixel_size(tile)), {})
-                run[time] = _over(row, run.get(time))
-            elif tile.period:
-                hours = _by_hour(time - tile.period, time, row)
-                steps += (Layer(end, end - HOUR, known_at, forecast, amounts) for end, amounts in hours)
-            else:
-                steps.append(Layer(time, start, known_at, forecast, row))
-    differences = (
-        Layer(end, end - HOUR, issued, True, amounts)
-        for (issued, start, _), run in totals.items()
-        for end, amounts in _differences(tiles[0].element, start, run)
+    totals, others = (
+        [tile for tile in ordered if (tile.start is not None) == kind] for kind in (True, False)
     )
-
-    layers: dict[tuple[int, int, bool], Layer] = {}
-    for layer in (*differences, *steps):
+    for layer in chain(_from_totals(totals, sites), _from_steps(others, sites)):
         under = layers.get(key := (layer.time, layer.known_at, layer.forecast))
         layers[key] = replace(layer, values=_over(layer.values, under.values)) if under else layer
     return replaced(list(layers.values()))
@@ -136,6 +119,33 @@ def first_known(layers: Sequence[Layer], size: int) -> Values:
 
 def _pixel_size(tile: Tile) -> float:
     return round(tile.places.latitude_step, 4) if isinstance(tile.places, Frame) else 0.0
+
+
+def _steps(tiles: Sequence[Tile], sites: Sites) -> Iterator[tuple[Tile, int, int, Values]]:
+    """Each step's start, time and values. Neighbouring blocks of one run are unpacked together."""
+    for _, blocks in groupby(tiles, lambda t: (t.times, t.issued, t.period, t.start, _pixel_size(t))):
+        tile, *others = blocks
+        starts = step_starts(tile.times, tile.issued, tile.period)
+        for start, time, values in zip(starts, tile.times, _unpacked([tile, *others], sites), strict=True):
+            yield tile, start, time, values
+
+
+def _from_steps(tiles: Sequence[Tile], sites: Sites) -> Iterator[Layer]:
+    for tile, start, time, values in _steps(tiles, sites):
+        if not tile.period:
+            yield Layer(time, start, tile.known_at, tile.issued is not None, values)
+        for end, amounts in _by_hour(time - tile.period, time, values) if tile.period else ():
+            yield Layer(end, end - HOUR, tile.known_at, tile.issued is not None, amounts)
+
+
+def _from_totals(tiles: Sequence[Tile], sites: Sites) -> Iterator[Layer]:
+    runs: dict[tuple[int, int, float], dict[int, Values]] = defaultdict(dict)
+    for tile, _, time, values in _steps(tiles, sites):
+        totals = runs[tile.known_at, tile.start or 0, _pixel_size(tile)]
+        totals[time] = _over(values, totals.get(time))
+    for (issued, start, _), totals in runs.items():
+        for end, amounts in _differences(tiles[0].element, start, totals):
+            yield Layer(end, end - HOUR, issued, True, amounts)
 
 
 def _unpacked(blocks: Sequence[Tile], sites: Sites) -> Values:

@@ -13,10 +13,17 @@ from criteria.errors import InputError
 from criteria.grids.annex import Annex, tables_for
 from criteria.grids.footprint import distinct, footprint_of
 from criteria.grids.gauges import GaugeRain
-from criteria.grids.layers import Field, in_view
+from criteria.grids.layers import HeldTiles, in_view
 from criteria.grids.saving import GridState, dump_state, load_state
 from criteria.grids.series import CellSeries, Sheet, series_of, sheet_of
-from criteria.grids.soil import gauge_witnesses, grid_witness, rain_gauges, settled_on_grids
+from criteria.grids.soil import (
+    LATE_GRID,
+    TANK_ELEMENTS,
+    gauge_witnesses,
+    grid_witness,
+    rain_gauges,
+    settled_on_grids,
+)
 from criteria.grids.store import STANDS, TileStore
 from criteria.grids.tanks import SPIN_UP, Tanks
 from criteria.grids.testimony import Testimony
@@ -35,11 +42,11 @@ __all__ = ["CellSeries", "OfficeGrids"]
 HISTORY = {
     **dict.fromkeys(GRID_ELEMENTS, DAY + HOUR),
     **dict.fromkeys(INDEX_ELEMENTS, STANDS),
+    **dict.fromkeys(TANK_ELEMENTS, LATE_GRID + 2 * HOUR),
     **dict.fromkeys(("precipitation", "snowfall", "snow_depth"), limits.LONGEST_WINDOW + HOUR),
     **dict.fromkeys(("temperature", "humidity"), 8 * DAY),
 }
 _USUAL_LEAD = 6 * HOUR
-_TANK_INPUTS = ("precipitation", "soil_index", "soil_tank_1", "soil_tank_2")
 _CACHED_SERIES_VALUES = 500_000
 
 
@@ -63,7 +70,7 @@ class OfficeGrids:
             self._tanks = self._tanks.moved(self._tank_cells, footprint.index_cells.ids)
         self._tank_cells = footprint.index_cells.ids
 
-        self._fields: dict[str, Field] = {}
+        self._held: dict[str, HeldTiles] = {}
         self._sheets: dict[str, Sheet] = {}
         self._series: dict[str, CellSeries | None] = {}
         self._rethink(NEVER)
@@ -96,12 +103,13 @@ class OfficeGrids:
         if not len(self._footprint.weather_cells):
             before["precipitation"] = now - 2 * STANDS
         if self._footprint.areas_with_curves:
-            tanks = settled_on_grids(self._tanks, self._field, len(self._tank_cells))
+            tanks = settled_on_grids(self._tanks, self._held_of, len(self._tank_cells))
             if tanks is not self._tanks:
                 self._tanks = tanks
                 self._rethink(NEVER)
+            # What the tanks have not yet taken in stays, however long a feed is down.
             unpoured = max(self._tanks.time + 1 if self._tanks else NEVER, now - SPIN_UP)
-            before |= {element: min(before[element], unpoured) for element in _TANK_INPUTS}
+            before["precipitation"] = min(before["precipitation"], unpoured)
         self._store.forget(before)
         self._changed(self._store.drain_changes())
         if self._tanks and self._tanks.time < now - SPIN_UP:
@@ -165,7 +173,7 @@ class OfficeGrids:
 
     def _changed(self, elements: set[str]) -> None:
         for element in elements:
-            self._fields.pop(element, None)
+            self._held.pop(element, None)
             self._sheets.pop(element, None)
         if elements & WEATHER_ELEMENTS.keys():
             self._series.clear()
@@ -178,11 +186,11 @@ class OfficeGrids:
         self._testimonies: dict[tuple[AnnexCells, int], list[Testimony]] = {}
         self._verdicts: dict[tuple[AnnexCells, int], tuple[Verdict | None, bool]] = {}
 
-    def _field(self, element: str) -> Field:
-        if element not in self._fields:
+    def _held_of(self, element: str) -> HeldTiles:
+        if element not in self._held:
             sites = self._footprint.rivers if element == "basin_index" else self._footprint.index_cells
-            self._fields[element] = Field(self._store.of(element), sites)
-        return self._fields[element]
+            self._held[element] = HeldTiles(self._store.of(element), sites)
+        return self._held[element]
 
     def _judge(self, node: AnnexCells, lead: int) -> tuple[Verdict | None, bool]:
         if node not in self._thresholds:
@@ -206,14 +214,14 @@ class OfficeGrids:
 
     def _call_witnesses(self, index: str, horizon: int) -> tuple[list[Witness], Mask | None]:
         """Those with something to say, and the cells at which a grid overrules any gauge."""
-        now, size, field = self._now, len(self._tank_cells), self._field
+        now, size, held = self._now, len(self._tank_cells), self._held_of
         if index != "soil":
             moments = in_view(
-                field("surface_index" if index == "surface" else "basin_index").layers, now, horizon
+                held("surface_index" if index == "surface" else "basin_index").layers, now, horizon
             )
-            grid = Witness("grid", now, moments, field("surface_index"), field("precipitation"), size)
+            grid = Witness("grid", now, moments, held("surface_index"), held("precipitation"), size)
             return [grid] if moments else [], None
-        grid = grid_witness(field, self._tanks, self._footprint.has_curve, now, horizon)
+        grid = grid_witness(held, self._tanks, self._footprint.has_curve, now, horizon)
         witnesses, gridded = [grid], None
         if self._gauges.stations:
             exact = (each if each.at_least is None else each.without(each.at_least) for each in grid.moments)

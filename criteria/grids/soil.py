@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from criteria.grids.gauges import GaugeRain
-from criteria.grids.layers import Field, Layer, in_view
+from criteria.grids.layers import HeldTiles, Layer, in_view
 from criteria.grids.store import STANDS
 from criteria.grids.tanks import STEP, Inflow, Tanks, settled
 from criteria.grids.witnesses import Witness, covered, filled_in, with_blank_site
@@ -18,7 +18,7 @@ from criteria.vocabulary import Zone
 LATE_GRID = 3 * HOUR  # how far behind the newest rain grid a late one still reaches the tanks
 TANK_ELEMENTS = ("soil_index", "soil_tank_1", "soil_tank_2")
 
-FieldOf = Callable[[str], Field]
+HeldOf = Callable[[str], HeldTiles]
 
 
 class _Gauged(NamedTuple):
@@ -29,10 +29,10 @@ def rain_gauges(area: Area) -> list[str]:
     return [station.id for station in area.stations if not station.reference and station.zone is not Zone.SEA]
 
 
-def grid_inflow(field: FieldOf, size: int) -> Inflow:
+def grid_inflow(held: HeldOf, size: int) -> Inflow:
     """The rain grids, and JMA's three tanks wherever an analysis gives the index and the upper two."""
     index, first, second = (
-        {layer.time: layer.values for layer in field(element).layers if not layer.forecast}
+        {layer.time: layer.values for layer in held(element).layers if not layer.forecast}
         for element in TANK_ELEMENTS
     )
     official = {
@@ -41,24 +41,24 @@ def grid_inflow(field: FieldOf, size: int) -> Inflow:
         )
         for time in sorted(index.keys() & first.keys() & second.keys())
     }
-    return Inflow(size, field("precipitation").layers, official=official)
+    return Inflow(size, held("precipitation").layers, official=official)
 
 
-def settled_on_grids(tanks: Tanks | None, field: FieldOf, size: int) -> Tanks | None:
+def settled_on_grids(tanks: Tanks | None, held: HeldOf, size: int) -> Tanks | None:
     """As `settled`, but unpacks nothing until there is an hour of data to pour in."""
-    tiles = [tile for element in ("precipitation", "soil_tank_1") for tile in field(element).tiles]
+    tiles = [tile for element in ("precipitation", "soil_tank_1") for tile in held(element).tiles]
     if not tiles:
         return tanks
     start = tanks.time if tanks else min(tile.times[0] - tile.period for tile in tiles) - HOUR
     if (max(tile.known_at for tile in tiles) - LATE_GRID) // HOUR * HOUR <= start:
         return tanks
-    return settled(tanks, grid_inflow(field, size), LATE_GRID)
+    return settled(tanks, grid_inflow(held, size), LATE_GRID)
 
 
-def grid_witness(field: FieldOf, tanks: Tanks | None, judged: Mask, now: int, horizon: int) -> Witness:
+def grid_witness(held: HeldOf, tanks: Tanks | None, judged: Mask, now: int, horizon: int) -> Witness:
     """`judged` marks the index cells that have a curve."""
-    size, rain = len(judged), field("precipitation")
-    moments = in_view(field("soil_index").layers, now, horizon)
+    size, rain = len(judged), held("precipitation")
+    moments = in_view(held("soil_index").layers, now, horizon)
 
     def is_needed(forecast: bool) -> bool:
         recent = (tile for tile in rain.tiles if tile.times[-1] > now - STANDS)
@@ -73,7 +73,7 @@ def grid_witness(field: FieldOf, tanks: Tanks | None, judged: Mask, now: int, ho
         return any((lacking & each.known).any() for each in wet)
 
     if is_needed(False) or is_needed(True):
-        inflow = grid_inflow(field, size)
+        inflow = grid_inflow(held, size)
         modelled = (tanks or Tanks.before(inflow)).index_layers(inflow, now + horizon)
         moments = filled_in(moments, in_view(modelled, now, horizon), size)
     return Witness("grid", now, moments, rain, rain, size)

@@ -13,9 +13,10 @@ from criteria.times import HOUR
 STANDS = HOUR  # a value speaks for the present until, not including, an hour after its time
 LONGEST_STEP = 6 * HOUR  # steps further apart than this leave a gap
 
-# Past either limit, the oldest tiles of the largest element go first.
+# Past a limit, the oldest tiles of the largest element go first.
 VALUES_PER_OFFICE = 6_000_000
 TILES_PER_OFFICE = 4_000
+LAYERS_PER_ELEMENT = 1_000  # distinct pairs of a run and a time
 
 
 def rank(known_at: int, forecast: bool) -> tuple[bool, int]:
@@ -60,7 +61,7 @@ class TileStore:
         remains = {other: _without(other, new) for other in rivals if _rank(other) <= _rank(new)}
         self._tiles[tile.element] = [*filter(None, (remains.get(other, other) for other in held)), new]
         self._changed.add(tile.element)
-        self._keep_to_limits()
+        self._keep_to_limits(tile.element)
         return True
 
     def forget(self, before: Mapping[str, int]) -> None:
@@ -78,17 +79,26 @@ class TileStore:
         changed, self._changed = self._changed, set()
         return changed
 
-    def _keep_to_limits(self) -> None:
-        cost = VALUES_PER_OFFICE // TILES_PER_OFFICE  # of even the smallest tile
-        sizes = {
-            name: sum(max(t.values.size, cost) for t in held) for name, held in sorted(self._tiles.items())
-        }
+    def _keep_to_limits(self, grown: str) -> None:
+        while (
+            len({(tile.known_at, time) for tile in self.of(grown) for time in tile.times})
+            > LAYERS_PER_ELEMENT
+        ):
+            self._drop_oldest(grown)
+        sizes = {element: sum(map(_cost, held)) for element, held in sorted(self._tiles.items())}
         while sum(sizes.values()) > VALUES_PER_OFFICE:
             largest = max(sizes, key=sizes.__getitem__)
-            oldest = min(self._tiles[largest], key=lambda tile: tile.known_at)
-            self._tiles[largest].remove(oldest)
-            self._changed.add(largest)
-            sizes[largest] -= max(oldest.values.size, cost)
+            sizes[largest] -= _cost(self._drop_oldest(largest))
+
+    def _drop_oldest(self, element: str) -> Tile:
+        oldest = min(self._tiles[element], key=lambda tile: tile.known_at)
+        self._tiles[element].remove(oldest)
+        self._changed.add(element)
+        return oldest
+
+
+def _cost(tile: Tile) -> int:
+    return max(tile.values.size, VALUES_PER_OFFICE // TILES_PER_OFFICE)
 
 
 def _rank(tile: Tile) -> tuple[bool, int]:

@@ -21,8 +21,8 @@ from criteria.grids.annex import (
 from criteria.records.places import RIVER_LIMIT, is_mesh_code
 from criteria.records.readings import Floats
 from streams.files.tables.cells import tidy
-from streams.files.tables.rows import find_separator, has_figures, split_rows
-from streams.gridfiles.spellings import NO_CODE, parse_code, parse_number
+from streams.files.tables.rows import find_separator, split_rows
+from streams.gridfiles.spellings import NO_CODE, is_data, parse_code, parse_number
 
 _AREA, _AREA_NAME, _CELL, _RIVER, _RIVER_NAME = (
     "二次細分区域コード",
@@ -49,6 +49,7 @@ _TITLES = {
     for kind in CURVES.values()
 }
 
+_WRAPPED_CELL = re.compile(r'(?<![^,;\t\n])"([^"\n]{1,100})\n([^"\n]{1,100})"')
 _HEADING_LINES = 50
 _HIGHEST = 6000
 _NONE = -1
@@ -68,6 +69,7 @@ class AnnexText:
     @staticmethod
     def find(text: str, place: str, named_as: str | None) -> "AnnexText | None":
         """None for a file that neither looks nor is named like an annex."""
+        text = _WRAPPED_CELL.sub(r'"\1 \2"', text) if '"' in text else text
         lines, separator = text.split("\n"), find_separator(text)
         for number, row in split_rows(lines[:_HEADING_LINES], separator):
             titles = [_title(cell) for cell in row]
@@ -149,7 +151,7 @@ class AnnexText:
                 yield number, keys, written
                 continue
             for _, row in split_rows([line], separator):
-                if not has_figures(row):  # a comment, a footnote, or the header again in joined files
+                if not is_data(row):  # a comment, a footnote, or the header again in joined files
                     self._check_words(row, number)
                 elif len(row) < needed or "".join(row[len(self.titles) :]).strip():
                     cause = f"has {len(row)} cells under a header of {len(self.titles)}. Is the file cut off?"

@@ -17,7 +17,7 @@ from criteria.records.places import Frame
 from criteria.records.tiling import Values
 from criteria.times import DAY, HOUR, MINUTE, seconds
 from streams.gridfiles.fields import oriented_frame
-from streams.gridfiles.grib_messages import RawField
+from streams.gridfiles.grib_messages import RawField, check_run_lengths
 
 _DEFINITIONS = str(Path(__file__).with_name("definitions"))
 _PATH_VARIABLE = "ECCODES_EXTRA_DEFINITION_PATH"
@@ -116,6 +116,8 @@ def read_values(raw: RawField) -> Values:
             != rows * columns
         ):
             raise ValueError("the number of values does not fit the grid")
+        if packing == _RUN_LENGTH:
+            check_run_lengths(raw)
         codes.codes_set_double(handle, "missingValue", np.nan)
         values: Values = codes.codes_get_values(handle).reshape(
             (columns, rows) if by_column else (rows, columns)

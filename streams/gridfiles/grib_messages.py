@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from mmap import mmap
 
+import numpy as np
+
 from criteria.errors import InputError
 
 FIELDS_PER_FILE = 100_000
@@ -42,6 +44,31 @@ class RawField:
         body = [self.sections[number] for number in sorted(self.sections)]
         length = _INDICATOR_BYTES + sum(map(len, body)) + len(_END)
         return b"".join([b"GRIB\xff\xff", bytes([self.discipline, 2]), length.to_bytes(8), *body, _END])
+
+
+def check_run_lengths(field: RawField) -> None:
+    """ecCodes writes past its buffer, and ends the process, if a run-length field's runs are too long.
+
+    A number up to `highest` is a level. Those after it are the digits of how often it repeats, lowest first.
+    """
+    packing = field.sections[_PACKING]
+    count, bits, highest, levels = (
+        int.from_bytes(packing[a:b]) for a, b in ((5, 9), (11, 12), (12, 14), (14, 16))
+    )
+    if 0 < bits <= 16 and highest <= levels and len(packing) >= 17 + 2 * levels:
+        numbers = np.frombuffer(field.sections[_DATA][5:], np.uint8)
+        if bits != 8:
+            spelt = np.unpackbits(numbers, count=len(numbers) * 8 // bits * bits).reshape(-1, bits)
+            numbers = spelt @ (1 << np.arange(bits - 1, -1, -1))
+        is_digit = np.append(numbers > highest, False)
+        total, weight = len(numbers) - int(np.count_nonzero(is_digit)), 1
+        place = np.flatnonzero(is_digit[1:] & ~is_digit[:-1]) + 1
+        while len(place) and weight <= count:
+            total += weight * (int(numbers[place].sum()) - len(place) * (highest + 1))
+            place, weight = place[is_digit[place + 1]] + 1, weight * max(2**bits - 1 - highest, 2)
+        if total == count and not len(place) and not is_digit[0]:
+            return
+    raise InputError(f"GRIB field {field.number} is damaged: its runs do not add up to its grid")
 
 
 def split_fields(data: bytes | bytearray | mmap) -> list[RawField]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from criteria.errors import InputError, quoted
 from streams.files.tables.cells import CELL_LENGTH, tidy
+from streams.files.tables.rows import Row, has_figures
 
 NO_CODE = -1
 TEXT_FILE_CHARACTERS = 256 * 2**20
@@ -15,6 +16,13 @@ _EMPTY = {"", "-", "ー", "nan", "na", "n/a", "#n/a", "null", "none", "\\n"}
 # Three digits after a mark could be thousands, so they are not read.
 _NUMBER = re.compile(r"[-+]?[0-9]{1,6}([.,][0-9]{1,2}|\.[0-9]*)?")
 _CODE = re.compile(r"([0-9]{1,10}|[0-9]{1,3}(?:[,.' ][0-9]{3}){1,3})(?:[.,]0{1,2})?")
+_EXPONENT = re.compile(r"([1-9])[.,]([0-9]{1,9})[eE]\+?([0-9]{1,2})")
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|#{3,}")
+
+
+def is_data(row: Row) -> bool:
+    """Not a comment, a footnote or a header. A spreadsheet's #N/A does not make its row a comment."""
+    return has_figures(["", *row[1:]] if _SPREADSHEET_ERROR.fullmatch(row[0].strip()) else row)
 
 
 def is_empty(cell: str) -> bool:
@@ -30,6 +38,8 @@ def parse_code(cell: str, title: str) -> int:
         digits := re.sub(r"\D", "", match[1])
     ) <= 10:
         return int(digits)
+    if (match := _EXPONENT.fullmatch(cell.strip())) and len(match[2]) == int(match[3]):
+        return int(match[1] + match[2])
     raise InputError(f"{title} is {quoted(cell)}, not a code in full digits")
 
 

@@ -16,8 +16,8 @@ from criteria.records.tiling import cell_tiles, tiles_from_record
 from streams.files.context import ReadContext
 from streams.files.tables.cells import split_title
 from streams.files.tables.dates import TimeColumn
-from streams.files.tables.rows import Row, find_separator, has_figures, split_rows
-from streams.gridfiles.spellings import NO_CODE, joined, parse_code, parse_number
+from streams.files.tables.rows import Row, find_separator, split_rows
+from streams.gridfiles.spellings import NO_CODE, is_data, joined, parse_code, parse_number
 
 _JSON = re.compile(r'\s*(\[\s*)?\{[^{}]*?"(element|cells)"\s*:')
 _ELEMENTS = {name: name for name in GRID_ELEMENTS} | {
@@ -90,7 +90,7 @@ def _csv_tiles(text: str, origin: int, place: str, context: ReadContext) -> Iter
 
     rows: dict[int, Row] = {}
     for number, row in split_rows(text.split("\n"), separator):
-        if number > header_line and has_figures(row):
+        if number > header_line and is_data(row):
             if "".join(row[len(titles) :]).strip():
                 context.skip(origin + number + 1, f"{len(row)} cells under a header of {len(titles)}")
             else:
@@ -107,7 +107,7 @@ def _csv_tiles(text: str, origin: int, place: str, context: ReadContext) -> Iter
         except InputError as error:
             context.skip(line, error.cause)
 
-    for (known_at, forecast, element), values in groups.items():
+    for (known_at, forecast, element), values in sorted(groups.items()):
         (times, step_of), (sites, site_of) = (
             np.unique(keys, return_inverse=True) for keys in np.array(list(values)).T
         )

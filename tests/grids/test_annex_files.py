@@ -66,6 +66,7 @@ def test_a_table_gives_its_areas_cells_and_thresholds(clean):
         {"change": each_cell(lambda cell: f'"{cell}"')},
         {"change": each_cell(lambda cell: f" {cell} ")},
         {"change": each_cell(lambda cell: f"{int(cell)}.0" if cell.isdigit() else cell)},
+        {"change": lambda text: text.replace("格子番号", '"格子\n番号"')},
         {"name": "別紙{} (1).CSV"},
     ],
 )

@@ -296,5 +296,5 @@ def test_text_records_in_json_and_csv_are_the_same_tiles(tmp_path):
         for name in ("a.jsonl", "a.csv")
         for context in [ReadContext(latest=T0, on_problem=problems.append)]
     )
-    assert from_json == from_csv and len(from_csv) == 2
+    assert from_json[::-1] == from_csv and len(from_csv) == 2
     assert [problem.place[-7:] for problem in problems] == ["a.csv:5", "a.csv:6"]

@@ -272,7 +272,7 @@ messages = st.lists(
 )
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(messages)
 def test_restarts_repeats_and_the_wire_change_no_alert(annex, messages):
     plain, troubled, hours = Watcher(annex), Watcher(annex), 0

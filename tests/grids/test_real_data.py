@@ -131,3 +131,27 @@ def test_every_area_is_given_its_own_office(shared):
         assert office_of(code) == table["class10s"][table["class15s"][area["parent"]]["parent"]]["parent"], (
             code
         )
+
+
+@pytest.mark.parametrize("byte", [128, 255])
+def test_a_damaged_run_length_is_an_error_and_not_a_crash(shared, tmp_path, byte):
+    data = bytearray((shared / "data/grib/prr.bin").read_bytes())
+    data[100_000:100_003] = [byte] * 3
+    (tmp_path / "prr.bin").write_bytes(data)
+    with pytest.raises(InputError, match="field 1 is damaged"):
+        list(read_grid(tmp_path / "prr.bin"))
+
+
+@pytest.mark.parametrize(("classes", "activity"), [([1, 2, 3, 4, 5], {0, 1, 2}), ([0, 2, 4], {0, 2, 4})])
+def test_the_first_of_five_lightning_classes_means_none(shared, tmp_path, classes, activity):
+    """With no sample of the lightning nowcast, this relabels a field of its sister product."""
+    field = split_fields(bytearray(next((shared / "data/grib").glob("*Pphw10*")).read_bytes()))[0]
+    field.sections[4][10] = 1
+    table = (
+        bytes(field.sections[5][4:14]) + len(classes).to_bytes(2) + b"\0" + np.array(classes, ">i2").tobytes()
+    )
+    field.sections[5] = (4 + len(table)).to_bytes(4) + table
+    (tmp_path / "lightning").write_bytes(field.message())
+    assert {
+        v for tile in read_grid(tmp_path / "lightning") for v in tile.values[tile.values >= 0].tolist()
+    } == activity
