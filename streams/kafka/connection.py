@@ -56,20 +56,24 @@ class Connection:
 
         Call this first: it is what turns a wrong address or password into a clear error.
         """
-        wanted = names or self.topics.public
+        topics, wanted = self.topics, list(dict.fromkeys(names or self.topics.public))
         async with self.admin() as admin:
-            counts = await _partition_counts(admin)
-            if missing := [name for name in wanted if name not in counts]:
-                sharded = counts.get(self.topics.log, log_partitions)
-                await self._create(
-                    admin, {name: sharded if name in self.topics.sharded else 1 for name in missing}
+            first = {
+                name: log_partitions if name == topics.log else 1
+                for name in wanted
+                if name != topics.checkpoints
+            }
+            counts = await self._ensure(admin, first)
+            if topics.checkpoints in wanted:
+                # Only now, since another worker may have just made the log with another count.
+                counts = await self._ensure(
+                    admin, {topics.checkpoints: counts.get(topics.log, log_partitions)}
                 )
-            for _ in range(REQUEST_TIMEOUT * 20):
-                if counts.keys() >= set(wanted):
-                    return {name: counts[name] for name in wanted}
-                await asyncio.sleep(0.05)
-                counts = await _partition_counts(admin)
-        raise InputError(f"cannot see {', '.join(sorted(set(wanted) - counts.keys()))}", self.place)
+        return {name: counts[name] for name in wanted}
+
+    async def partition_counts(self) -> dict[str, int]:
+        async with self.admin() as admin:
+            return await _partition_counts(admin)
 
     @asynccontextmanager
     async def admin(self) -> AsyncIterator[AIOKafkaAdminClient]:
@@ -86,6 +90,17 @@ class Connection:
     @property
     def place(self) -> str:
         return f"Kafka at {self.broker}"
+
+    async def _ensure(self, admin: AIOKafkaAdminClient, partitions: dict[str, int]) -> dict[str, int]:
+        counts = await _partition_counts(admin)
+        if missing := {name: count for name, count in partitions.items() if name not in counts}:
+            await self._create(admin, missing)
+        for _ in range(REQUEST_TIMEOUT * 20):
+            if counts.keys() >= partitions.keys():
+                return counts
+            await asyncio.sleep(0.05)
+            counts = await _partition_counts(admin)
+        raise InputError(f"cannot see {', '.join(sorted(partitions.keys() - counts.keys()))}", self.place)
 
     async def _create(self, admin: AIOKafkaAdminClient, partitions: dict[str, int]) -> None:
         replicas = min(3, len((await admin.describe_cluster())["brokers"]))

@@ -17,7 +17,7 @@ class Progress:
         self._counts = partition_counts
 
     def partitions(self, *topics: str) -> list[TopicPartition]:
-        """As they are now: an operator may add some."""
+        """As they are now: an operator may add partitions."""
         known = self._consumer.partitions_for_topic
         return [
             TopicPartition(topic, partition)
@@ -41,6 +41,11 @@ class Progress:
         committed = await self.committed(ends)
         return all(committed[tp] >= end for tp, end in ends.items())
 
+    async def wait_for(self, partitions: Iterable[TopicPartition]) -> None:
+        ends = await self.ends(partitions)
+        while not await self.has_reached(ends):
+            await asyncio.sleep(0.05)
+
 
 @asynccontextmanager
 async def watch_progress(connection: Connection) -> AsyncIterator[Progress]:
@@ -53,8 +58,8 @@ async def watch_progress(connection: Connection) -> AsyncIterator[Progress]:
 
 async def wait_until_judged(connection: Connection) -> None:
     """Return once all the input so far has been judged, and its alerts and levels delivered."""
+    while connection.topics.log not in await connection.partition_counts():
+        await asyncio.sleep(0.1)  # leave its making to a worker, which knows how many partitions are wanted
     async with watch_progress(connection) as progress:
-        for stage in (connection.topics.inputs, (connection.topics.log,)):
-            ends = await progress.ends(progress.partitions(*stage))
-            while not await progress.has_reached(ends):
-                await asyncio.sleep(0.05)
+        await progress.wait_for(progress.partitions(*connection.topics.inputs))
+        await progress.wait_for(progress.partitions(connection.topics.log))

@@ -80,6 +80,7 @@ class Judge:
         self._encoders = encoders
         self._checkpoint_every = checkpoint_every
         self._table: MutableMapping[str, bytes] = {}
+        self._undelivered = False
         self._backlog_ends: Mapping[int, int] = {}
         self._published: dict[str, tuple[object, list[LevelRecord]]] = {}  # by office, with its `levels_mark`
 
@@ -101,16 +102,21 @@ class Judge:
         }
 
     async def hand_over(self) -> None:
-        await self._store(self.shards.values())
+        if (
+            not self._undelivered
+        ):  # else a failed batch is in the state, and storing that would lose its alerts
+            await self._store(self.shards.values())
         self.shards, self._published = {}, {}
         self._levels.disown()
 
     async def handle(self, batch: Batch) -> None:
         shards = [self.shards[run[0].partition] for run in batch.runs]
+        self._undelivered = True
         # 1. Judge, in memory only. After a crash the checkpoint and the log give the same output again.
         output = await self._judge(zip(shards, batch.runs, strict=True))
         # 2. Deliver the alerts and the dead letters. Before 4, or a crash in between would lose them.
         await self._deliver(output)
+        self._undelivered = False
         self._observe_latency(shards)
         # 3. Deliver the levels. After 2, so that no level is seen before the alert that set it.
         await self._levels.publish(self._changed_levels(shards))

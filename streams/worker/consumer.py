@@ -6,6 +6,7 @@ each partition starts. The next fetch waits for the agents, so batches grow by t
 """
 
 import asyncio
+import time
 from collections.abc import AsyncIterator, Coroutine, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -22,7 +23,9 @@ from streams.worker.merging import Merger
 
 T = TypeVar("T")
 
-# A call of the engine costs much the same for one snapshot as for twenty, so a backlog goes in large batches.
+# A call of the engine costs much the same for one snapshot as for twenty, so a backlog goes in large batches,
+# and is routed for a while before it is judged.
+_RUN_AHEAD_SECONDS = 2
 _BYTES_AT_ONCE = 4 * 2**20
 _MESSAGES_AT_ONCE = 20_000
 _POLL_MS = 100
@@ -64,6 +67,8 @@ class BatchConsumer(driver.Consumer):
         self.positions: Offsets = {}  # all before these is acknowledged
         self._sent_positions: Offsets = {}
         self._merger = Merger()
+        self._has_backlog = False  # of input
+        self._judged_at = 0.0  # when the log was last judged to its end
         self._assigned = False
         self.has_taken_over = False
         self.took_over = asyncio.Event()
@@ -134,7 +139,11 @@ class BatchConsumer(driver.Consumer):
     async def _next_batches(self) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
         """A batch for each agent that has work. Ends when both have acknowledged."""
         log_topic, held = self.owner.connection.topics.log, self._merger.held_from
-        fetch = await self._fetch(list(self.positions.keys() - held.keys()), 10 if held else 10 * _POLL_MS)
+        wanted = self.positions.keys() - held.keys()
+        runs_ahead = self._has_backlog and time.monotonic() < self._judged_at + _RUN_AHEAD_SECONDS
+        if runs_ahead:
+            wanted = {tp for tp in wanted if tp.topic != log_topic} or wanted
+        fetch = await self._fetch(list(wanted), 10 if held else 10 * _POLL_MS)
         if not fetch.positions:
             return
         for_judge = [messages for tp, messages in fetch.messages.items() if tp.topic == log_topic]
@@ -148,6 +157,10 @@ class BatchConsumer(driver.Consumer):
         for batch in batches:
             await batch.handled.wait()
         self.positions |= fetch.positions | self._merger.held_from
+        behind = {tp.topic for tp in fetch.unfinished}
+        self._has_backlog = bool(behind - {log_topic})
+        if not runs_ahead and log_topic not in behind:
+            self._judged_at = time.monotonic()
         self.owner.note_progress([*fetch.messages, *(self._merger.held_from if for_route else ())])
 
     async def _take_over(self) -> None:

@@ -81,9 +81,8 @@ async def _start(
     encoders = {topics.alerts: orjson.dumps} | {
         topics.formatted(name): way for name, way in settings.formats.items()
     }
-    counts = await connection.ensure_topics(
-        *topics.public, *topics.sharded, *encoders, log_partitions=settings.partitions
-    )
+    wanted = (*topics.public, *topics.sharded, *encoders)
+    counts = await connection.ensure_topics(*wanted, log_partitions=settings.partitions)
     partitions = counts[topics.log]
     if counts[topics.checkpoints] != partitions:
         raise InputError(

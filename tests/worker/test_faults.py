@@ -6,18 +6,26 @@ import shutil
 import signal
 from types import SimpleNamespace
 
+import pytest
 from aiokafka import AIOKafkaProducer, TopicPartition
 from aiokafka.admin import NewTopic, RecordsToDelete
 
+from criteria.errors import InputError
 from criteria.rules.files import SHIPPED
 from streams.kafka.progress import watch_progress
+from streams.kafka.topics import RECORD_BYTES
+from streams.rule_files import RuleFiles
+from streams.worker.agents import Context, Judge
+from streams.worker.consumer import Batch
 from streams.worker.entries import decode_entry
 from streams.worker.health import Health
+from streams.worker.levels import LevelBook
 from streams.worker.metrics import WorkerMetrics
 from streams.worker.outbox import Outbox
+from streams.worker.rulebook import Rulebook
 from streams.worker.ticker import Ticker
 from tests.kafka import wait_for
-from tests.worker.rig import OPTIONS, OTARU, gusts, levels, wind
+from tests.worker.rig import OPTIONS, OTARU, Rig, gusts, levels, messages, wind
 from tests.worker.test_streaming import current_levels
 
 
@@ -129,6 +137,25 @@ def test_an_alert_that_kafka_refuses_stops_the_worker_and_is_not_lost(kafka):
     kafka.worker(*OPTIONS)
     kafka.settle()
     assert levels(kafka.values(kafka.topics.alerts)) == ["warning"]
+
+
+def test_a_handover_after_a_failed_send_stores_nothing(kafka):
+    async def fail_then_hand_over():
+        rig, health = Rig(), Health(60)
+        rig.route(messages([wind(0, 30)]))
+        await kafka.connection.ensure_topics(*kafka.topics.sharded)
+        async with kafka.connection.producer() as producer:
+            rulebook, outbox = Rulebook(RuleFiles(lambda: rig.ruleset, ())), Outbox(producer)
+            context = Context(kafka.topics, 1, outbox, rulebook, health, WorkerMetrics(dict, health, ()))
+            oversized = {kafka.topics.log: lambda alert: bytes(RECORD_BYTES)}
+            judge = Judge(context, LevelBook(kafka.topics.levels, outbox), oversized, 0)
+            judge.take_over({}, {0: 0})
+            with pytest.raises(InputError, match="did not take a message"):
+                await judge.handle(Batch([rig.log]))
+            await judge.hand_over()
+
+    asyncio.run(fail_then_hand_over())
+    assert kafka.records(kafka.topics.checkpoints) == []
 
 
 def test_a_log_that_has_lost_what_is_needed_is_said_loudly(kafka):
