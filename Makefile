@@ -27,10 +27,11 @@ chaos: $(VENV)/.dev
 	$(BIN)/python -m chaos $(ARGS)
 
 # One lock for every Python that we support. It keeps the versions that it has; ARGS=--upgrade moves them.
+# Only some wheels of eccodes ask for eccodeslib, and uv reads just one of them.
 lock: $(VENV)/.core
 	$(INSTALL) uv
-	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
-		--no-header --no-annotate --output-file requirements.lock $(ARGS)
+	echo "eccodeslib; sys_platform != 'win32'" | $(BIN)/uv pip compile pyproject.toml - --quiet --all-extras \
+		--universal --python-version 3.11 --no-header --no-annotate --output-file requirements.lock $(ARGS)
 
 clean:
 	rm -rf $(VENV) .mypy_cache .pytest_cache .ruff_cache .hypothesis

@@ -7,9 +7,10 @@ import os
 import sys
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
+from aiokafka.errors import KafkaError
 
 from criteria.errors import InputError
 from criteria.records.alerts import Alert
@@ -19,11 +20,10 @@ from streams.cli.rule_options import RuleOptions, rule_options
 from streams.cli.running import log_to_stderr
 from streams.cli.sender_options import sender_options
 from streams.cli.web_options import web_options
+from streams.kafka import Connection
+from streams.kafka.topics import LOG_PARTITIONS
 from streams.outputs.sender import Sender
 from streams.outputs.writers import xml_encoder
-
-if TYPE_CHECKING:
-    from streams.kafka import Connection
 
 
 def _duration(name: str, default: str, least: int, help: str) -> Callable[[Command], Command]:
@@ -50,7 +50,7 @@ def _duration(name: str, default: str, least: int, help: str) -> Callable[[Comma
 @click.option(
     "--partitions",
     type=click.IntRange(1, 256),
-    default=8,
+    default=LOG_PARTITIONS,
     show_default=True,
     help="Of the log, when it is first made: the most workers that can share the load.",
 )
@@ -66,7 +66,7 @@ def _duration(name: str, default: str, least: int, help: str) -> Callable[[Comma
 @_duration("--session-timeout", "10s", 2, "How soon a dead worker's partitions go to the others.")
 @_duration("--stuck-after", "2m", 5, "Exit after this long with no progress.")
 def command(
-    connection: "Connection",
+    connection: Connection,
     rules: RuleOptions,
     sender: Sender,
     publish: tuple[str, ...],
@@ -77,8 +77,6 @@ def command(
     Workers with the same prefix share the load. Changed rule files are taken up without a restart, and
     SIGHUP asks for that at once. Serves the status page, /api/levels, /metrics, /healthz and /readyz.
     """
-    from aiokafka.errors import KafkaError
-
     from streams.rule_files import RuleFiles
     from streams.worker.service import Settings, run
 
