@@ -21,7 +21,7 @@ def lines_of_cells(text: str, source: str) -> Iterator[tuple[int, list[str]]]:
 
 def _raw_lines(text: str, source: str) -> Iterator[tuple[int, list[str]]]:
     if re.search(r"</t[dh]>", text, re.IGNORECASE):
-        text = re.sub(r"(?is)<tr\b.*?</tr>", lambda row: _html_row(row[0]), text)
+        text = re.sub(r"(?is)<tr\b(?:(?!<tr\b).)*?</tr>", lambda row: _html_row(row[0]), text)
         text = re.sub(r"(?i)</?(?:table|tbody|thead|html|body|div|h\d)\b[^<>]*>", "", text)
     separated = _SEPARATED.search(text)
     if separated is None or "|" in separated.string[separated.end() :].partition("\n")[0]:

@@ -32,6 +32,7 @@ _FACTORS = {("km", "m"): 1000, ("m", "cm"): 100, ("m", "m/s"): 1}
 # Sheets leave out 以下 for these, and 以上 for all else that is not a temperature or a plain humidity.
 _FALLING = ("visibility", "humidity_min", "effective_humidity", "temperature_min")
 _MIRRORED: dict[c.Comparison, c.Comparison] = {">=": "<=", ">": "<", "<=": ">=", "<": ">"}
+_MOST_ENDINGS = 3  # asides and durations, each of which nests the condition once more
 _STATION_NAME = re.compile(rf"[{KANJI}]{{1,6}}(?<![間期季時日風中])")
 
 
@@ -67,6 +68,8 @@ class _Subject:
 def read_clause(tokens: Tokens, context: Context) -> c.Condition:
     cursor = Cursor(tokens)
     condition = _state(cursor, context) or _comparison(cursor, context)
+    if len(cursor.rest) > _MOST_ENDINGS:
+        raise Unreadable
     while cursor.rest:
         if brackets := cursor.take(m.Brackets):
             condition = _with_aside(condition, brackets.tokens, context)

@@ -70,6 +70,9 @@ def compile_sheet(sheet: Sheet) -> CompiledSheet:
     if not any(isinstance(criterion.when, c.AnnexCells) for criterion in criteria):
         criteria += ANNEX_CRITERIA
         notes.append("The sheet has no annex rows. Those of May 2026, the same for every area, were added.")
+    if any(criterion.when and "指定河川" in squeezed(criterion.wording) for criterion in criteria):
+        criteria += FLOOD
+        notes.append("The sheet names forecast rivers, so the rows that judge `rivers` were added.")
     if missing := _missing(criteria):
         notes.append(f"The sheet has no row for {'、'.join(missing)}. Is a part of it missing?")
     notes += [

@@ -215,7 +215,7 @@ class _Reader:
     def _set_apart(self, line: int, cells: list[str]) -> None:
         """A line with a name that we do not know must not spoil the row above, which may go on below it."""
         above = self.sheet.rows[-1]
-        if _units(above.wording) & _units(cells[-1]):  # another zone of that row, then
+        if len(cells) == 2 and _units(above.wording) & _units(cells[1]):  # another zone of that row, then
             self.sheet.rows.insert(-1, Row(line, above.label, above.hazards, above.level, cells))
         else:
             self.sheet.rows.append(Row(line, cells[0], (), self._level, cells))

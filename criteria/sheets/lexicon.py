@@ -162,7 +162,8 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     (r"実効湿度", _quantity("effective_humidity")),
     (r"日平均湿度", _quantity("humidity_mean")),
     (r"(?:相対)?湿度", _quantity("humidity")),
-    (r"日平均風速|最大瞬間風速", Sign.UNKNOWN),  # not quantities of ours, and not 風速 either
+    (r"最大瞬間風速", Sign.UNKNOWN),  # no reading holds gusts
+    (r"日平均風速", _quantity("wind_speed_mean")),
     (r"(?:10分間)?(?:平均|最大)?風速", _quantity("wind_speed")),
     (r"視程", _quantity("visibility")),
     (r"(?:有義)?波高|波の高さ", _quantity("wave_height")),

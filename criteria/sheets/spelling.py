@@ -32,7 +32,7 @@ _REWRITES = [
 
 def tidy(text: str) -> str:
     """Half-width digits, no markup, single spaces, and every footnote mark as `*1`."""
-    text = html.unescape(text).translate(_LOOKALIKES)
+    text = html.unescape(re.sub(r"\x1b\[[\d;]*m", "", text)).translate(_LOOKALIKES)
     text = _FOLDABLE.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
     text = "".join(c for c in text if c.isspace() or not unicodedata.category(c).startswith("C"))
     for pattern, replacement in _REWRITES:

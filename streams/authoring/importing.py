@@ -144,7 +144,7 @@ class Importer:
     def _locate(self, result: Imported) -> None:
         """Give stations and cells to an area that has none, and add the stations that its sheet names."""
         area = result.area
-        if not area.stations and not area.cells:
+        if not area.cells and (not area.stations or self.tables.has_own("cells")):
             territory = territory_of(area.code, area.name, self.tables)
             result.notes += territory.notes
             points = territory.points

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import Any
 
 import orjson
@@ -27,8 +28,9 @@ _MARKERS = {
     "areas": r'"(?:centers|class20s)"',
     "stations": r'"kjName"|観測所番号.*備考',
     "boxes": r'"ne"\s*:',
-    "cells": r"mesh3|メッシュ・?コード",
+    "cells": r"(?i:mesh3)|メッシュ[・･]?コード",
 }
+_CELL_COLUMNS = (r"(?i:muni.code)|町村コード", r"(?i:muni.name)|町村名", _MARKERS["cells"])
 
 
 @dataclass(frozen=True)
@@ -183,12 +185,16 @@ def _master_stations(text: str, place: str) -> dict[str, ListedStation]:
 
 
 def read_cells(data: bytes, place: str) -> dict[str, Municipality]:
-    """By 5-digit municipality code. The columns are that code, the name and the mesh code."""
+    """By 5-digit municipality code."""
     municipalities: dict[str, Municipality] = defaultdict(lambda: Municipality(""))
     rows = _csv_rows(_text(data, place), _MARKERS["cells"], place)
-    next(rows)
+    line, header = next(rows)
+    columns = [[at for at, title in enumerate(header) if re.search(name, title)] for name in _CELL_COLUMNS]
+    if not all(columns):
+        raise InputError("expected columns for the municipality's code, its name and the mesh code", line)
+    wanted = itemgetter(*(found[0] for found in columns))
     for line, row in rows:
-        code, name, cell = (*map(str.strip, row), "", "")[:3]
+        code, name, cell = (text.strip().removesuffix(".0") for text in wanted(row + [""] * len(header)))
         if not (code.isdecimal() and len(code) in (4, 5) and cell.isdecimal() and len(cell) == 8):
             raise InputError(
                 f"{quoted(','.join(row))} is not a municipality's code, its name and a mesh code", line

@@ -68,6 +68,9 @@ class Tables:
         read = formats.read_stations
         return self._own("stations", read) or self._published(URLS["stations"], read)
 
+    def has_own(self, kind: str) -> bool:
+        return kind in self._given
+
     def municipalities(self, prefecture: str) -> dict[str, Municipality]:
         if prefecture not in self._prefectures:
             own = {code: cells for code, cells in self._own_cells.items() if code.startswith(prefecture)}

@@ -75,7 +75,8 @@ def _explained(why: Explanation) -> Iterator[str]:
         if check["threshold"] is not None:
             value = "?" if check["value"] is None else f"{check['value']:g}"
             needs = f"{check.get('comparison', '')} {check['threshold']:g} {check['unit']}".strip()
-            yield f"  {check.get('station', '')} {check['quantity']} is {value}, needs {needs}"
+            what = f"{check.get('station', '')} {check['quantity']}".strip()
+            yield f"  {what} is {value}, needs {needs}"
 
 
 def _notation(levels: list[str]) -> str:

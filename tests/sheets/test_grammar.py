@@ -104,6 +104,8 @@ avalanche 積雪30cm以上あり最高気温8℃以上 ※気温は鳥取地方�
     snow depth ≥ 30 cm and maximum ≥ 8 °C [鳥取]
 snowmelt 1.積雪地域の日平均気温が12℃以上 2.24時間融雪量40mm
     daily mean ≥ 12 °C and $snow_cover | 24 h snowmelt ≥ 40 mm
+snowmelt 日平均気温7℃以上、かつ、日平均風速5m/s以上か日降水量が20mm以上
+    daily mean ≥ 7 °C and (daily mean wind ≥ 5 m/s or 24 h precipitation ≥ 20 mm)
 snow_accretion 大雪警報、注意報の条件下で、気温-2℃から1℃
     Heavy Snow Advisory or above and ≥ -2 °C and ≤ 1 °C
 snow_accretion 24時間降雪の深さ:平地10cm以上 山地30cm以上 気温:0℃以上
@@ -121,8 +123,6 @@ avalanche 積雪50cm以上かつ降雪9cm以上又は降雨
     snow depth ≥ 50 cm and (snowfall ≥ 9 cm or $rain) | ?「積雪50cm以上かつ降雪9cm以上又は降雨」
 avalanche 積雪50cm以上で、雪温0℃以上又は降雨
     snow depth ≥ 50 cm and (?「雪温0℃以上」 or $rain)
-snowmelt 日平均気温7℃以上、かつ、日平均風速5m/s以上か日降水量が20mm以上
-    daily mean ≥ 7 °C and (?「日平均風速5m/s以上」 or 24 h precipitation ≥ 20 mm)
 """
 
 NOT_UNDERSTOOD = """
@@ -135,6 +135,7 @@ wind 12m/s 冬期は15m/s
 wind 平均風速15cm
 wind 15m/s(ただし夜間は12m/s)
 wind 平均風速 18
+wind 15m/s(平地)(平地)(平地)(平地)
 snowstorm 平均風速 陸上 雪を伴う
 heavy_snow 72時間降雪の深さ80cm
 heavy_snow 平地で12時間降雪の深さ20cm以上かつ山地で40cm以上
@@ -234,12 +235,12 @@ def test_a_line_break_anywhere_changes_no_meaning_silently(hazard, wording, expe
         assert (found := meaning(hazard, broken)) == expected or "?" in found, broken
 
 
-WORDS = [
-    *"陸上 海上 平地 山沿い 東京湾 多摩西部 夏期 冬期: 晩霜期 ① ② ・ 、 。 : ( ) で かつ 又は ただし 次のいずれか".split(),  # noqa: SIM905
-    *"最低気温 気温 積雪 風速 12時間降雪の深さ 平年より 以上 以下 低い おおむね 雪を伴う 好天 が2日続く".split(),  # noqa: SIM905
-    *["が数時間継続", "神戸地方気象台で", "謎", " ", " ", "*1", "※", "#℃", "#cm", "#m/s", "#", "#~#℃"],
-    *["最低気温#℃以下", "積雪#cm以上", "風速#m/s", "(ただし根室#m/s)"] * 4,
-]
+VOCABULARY = """
+陸上 海上 平地 山沿い 東京湾 多摩西部 夏期 冬期: 晩霜期 ① ② ・ 、 。 : ( ) で かつ 又は ただし 次のいずれか
+最低気温 気温 積雪 風速 12時間降雪の深さ 平年より 以上 以下 低い おおむね 雪を伴う 好天 が2日続く
+が数時間継続 神戸地方気象台で 謎 *1 ※ #℃ #cm #m/s # #~#℃
+"""
+WORDS = VOCABULARY.split() + [" ", "最低気温#℃以下", "積雪#cm以上", "風速#m/s", "(ただし根室#m/s)"] * 4
 
 
 @settings(max_examples=200)

@@ -126,6 +126,16 @@ def test_without_tables_the_message_says_what_is_needed(kijun, sheet, out):
     assert kijun("import", sheet, "--out", out).exit_code == 0  # now the file tells the code
 
 
+def test_cells_that_could_not_be_had_are_added_once_their_table_is_given(kijun, sheet, tables, out):
+    for last in ("amedastable.json", "15.csv"):
+        given = [
+            word for name in ("area.json", "class20relm.json", last) for word in ("--tables", tables / name)
+        ]
+        kijun("import", sheet, "--out", out, *given)
+        (area,) = read_directory(out)
+        assert area.stations and bool(area.cells) == (last == "15.csv")
+
+
 def test_areas_that_share_a_name(kijun, write, tables, out):
     unsigned = write("a.txt", "\n".join(sheet_text().replace("\t府県予報区\t新潟県", "").splitlines()[3:]))
     unsigned.write_text(unsigned.read_text().replace("長岡地域", "某所"))

@@ -2,12 +2,14 @@ import csv
 import io
 import unicodedata
 from datetime import date
+from itertools import pairwise
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from criteria.errors import InputError
+from criteria.rules.standard import ANNEX_CRITERIA, FLOOD
 from criteria.sheets.compiler import Fate, compile_sheet
 from criteria.sheets.layout import read_sheets
 from streams.authoring.sheet_files import read_sheet_file
@@ -36,7 +38,7 @@ def test_a_sheet_of_before_may_2026():
     assert (
         by_row["dry_air", "advisory"] == "minimum humidity ≤ 38 % [新潟] and effective humidity ≤ 63 % [新潟]"
     )
-    assert "no annex rows" in result.notes[0]
+    assert set(ANNEX_CRITERIA + FLOOD) < set(result.criteria) and len(result.notes) == 2
 
 
 def spreadsheet(cells, delimiter=","):
@@ -47,7 +49,7 @@ def spreadsheet(cells, delimiter=","):
 
 def spans_repeated():
     rows = [list(row) for row in ROWS]
-    for above, row in zip(rows[3:], rows[4:-1], strict=False):
+    for above, row in pairwise(rows[3:-1]):
         for column in range(3 if row[3] in ("海上", "山沿い") else 2):
             row[column] = row[column] or above[column]
     return rows
@@ -138,7 +140,7 @@ def test_an_inland_town_has_blank_rows_for_the_sea():
 
 def test_a_cut_off_sheet_says_what_is_missing():
     result = compiled(sheet_text(ROWS[:-4]))
-    assert "no row for 低温注意報、霜注意報、着氷注意報、着雪注意報" in result.notes[1]
+    assert "no row for 低温注意報、霜注意報、着氷注意報、着雪注意報" in result.notes[-1]
     assert "no row for 大雪注意報." in " ".join(compiled(sheet_text([*ROWS[:22], *ROWS[23:]])).notes)
 
 
