@@ -166,7 +166,8 @@ class Office:
 
     def _judge_readings(self, arrivals: Arrivals, outcome: Outcome) -> None:
         for run in arrivals.runs(self._state.store) if len(arrivals) else ():
-            for part in run.cut(run.step_starts) if self._looks_ahead else (run,):
+            singly = self._looks_ahead or self._grids.would_keep(run.readings)
+            for part in run.cut(run.step_starts) if singly else (run,):
                 self._judge_run(int(part.present[0]), part, [], outcome)
 
     def _judge_run(
@@ -251,8 +252,10 @@ class Office:
     def _hearing(self, series: Series, times: Ints, pending: Mask | None) -> Hearing:
         state, plan, now, outlook = self._state, self._plan, int(times[0]), None
         cyclone_times = tuple(cyclone.time for cyclone in state.notices.cyclones)
-        if state.store.forecasts or state.notices.has_forecast:
-            outlook = Outlook(state.store.with_forecasts(now), series, now, plan.longest_lead, cyclone_times)
+        gridded = self._grids.station_forecasts() if state.store.observed else None
+        if state.store.forecasts or state.notices.has_forecast or gridded:
+            continued = state.store.with_forecasts(now, gridded)
+            outlook = Outlook(continued, series, now, plan.longest_lead, cyclone_times)
         ranks = np.zeros((len(plan.watches), len(times)), np.int8)
         situation = OfficeSituation(
             plan, state.notices, outlook.continued if outlook else series, ranks, ranks > 0

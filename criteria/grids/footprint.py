@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from criteria.grids.annex import BASIN, CURVES, SURFACE, Annex
-from criteria.records.places import RIVER_LIMIT, Frame, Places, Points, centres
+from criteria.records.places import RIVER_LIMIT, Frame, Places, Points, cell_at, centres
 from criteria.records.readings import Ints
 from criteria.records.tiles import INDEX_ELEMENTS, MISSING, Packed, Tile
 from criteria.rules.area import Area
@@ -115,7 +115,7 @@ class Sites:
 
 
 class Footprint:
-    """What the areas of one office need: their annex cells with a margin, and their cells by zone."""
+    """What the areas of one office need: their annex cells with a margin, their cells by zone, and their stations'."""
 
     def __init__(self, areas: Sequence[Area], annex: Annex) -> None:
         codes = sorted({area.code for area in areas})
@@ -138,7 +138,10 @@ class Footprint:
         # A router is given every revision of an area, and needs the cells of them all.
         zoned = [(area.code, _zones(area, annex)) for area in areas if _judges_weather(area)]
         self.zones = dict(zoned)
-        cells = distinct(cells for _, zones in zoned for cells in zones.values())
+        positioned = [pair for area in areas for pair in _station_cells(area)]
+        self.stations = dict(sorted(positioned))
+        of_stations = np.array([cell for _, (cell, _) in positioned], np.int64)
+        cells = distinct([of_stations, *(cells for _, zones in zoned for cells in zones.values())])
         self.weather_cells = Sites(cells * RIVER_LIMIT)
         self.rain_cells = self.index_cells
         if len(cells):
@@ -152,7 +155,7 @@ class Footprint:
 
 def footprint_of(areas: Sequence[Area], annex: Annex) -> Footprint:
     """Shared between the routers and offices of a process, since it remembers where each tile's cells lie."""
-    needs = sorted((area.code, _judges_weather(area), sorted(area.cells.items())) for area in areas)
+    needs = sorted((a.code, _judges_weather(a), sorted(a.cells.items()), _station_cells(a)) for a in areas)
     by_office, office = _FOOTPRINTS.setdefault(annex, {}), areas[0].office if areas else ""
     if office not in by_office or by_office[office][0] != needs:
         by_office[office] = needs, Footprint(areas, annex)
@@ -162,6 +165,14 @@ def footprint_of(areas: Sequence[Area], annex: Annex) -> Footprint:
 def _judges_weather(area: Area) -> bool:
     nodes = (node for row in area.all_criteria if row.when for node in walk(row.when))
     return any(isinstance(node, Compare | Assume) for node in nodes)
+
+
+def _station_cells(area: Area) -> list[tuple[str, tuple[int, bool]]]:
+    return [
+        (station.id, (cell_at(station.latitude, station.longitude), station.zone is Zone.SEA))
+        for station in area.stations
+        if station.latitude is not None and station.longitude is not None
+    ]
 
 
 def _zones(area: Area, annex: Annex) -> dict[Zone, Ints]:

@@ -12,6 +12,7 @@ from criteria.records.readings import Readings
 from criteria.times import DAY, HOUR, NEVER
 
 LATE_RAIN = 6 * HOUR  # how far behind the office's newest reading a late one still reaches the tanks
+RAIN_PERIODS = {"precipitation_1h": HOUR, "precipitation_10m": STEP}
 _FORECAST_RANGE = 2 * DAY
 
 # By period, time and whether it is a forecast: each station's issue time and millimetres.
@@ -40,7 +41,7 @@ class GaugeRain:
     def observe(self, readings: Readings) -> bool:
         """Whether the readings changed anything."""
         changed, ours = False, np.isin(readings.station, self.stations)
-        for element, period in (("precipitation_1h", HOUR), ("precipitation_10m", STEP)):
+        for element, period in RAIN_PERIODS.items():
             amounts = readings.column(element)
             rows = ours & ~np.isnan(amounts)
             columns = (readings.station, readings.time, readings.issued, amounts)

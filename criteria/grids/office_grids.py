@@ -12,7 +12,7 @@ from criteria.engine.finding import FALSE, UNKNOWN, Finding
 from criteria.errors import InputError
 from criteria.grids.annex import Annex, tables_for
 from criteria.grids.footprint import distinct, footprint_of
-from criteria.grids.gauges import GaugeRain
+from criteria.grids.gauges import RAIN_PERIODS, GaugeRain
 from criteria.grids.layers import HeldTiles, in_view
 from criteria.grids.saving import GridState, dump_state, load_state
 from criteria.grids.series import CellSeries, Sheet, series_of, sheet_of
@@ -24,6 +24,7 @@ from criteria.grids.soil import (
     rain_gauges,
     settled_on_grids,
 )
+from criteria.grids.station_forecasts import forecasts_at
 from criteria.grids.store import STANDS, TileStore
 from criteria.grids.tanks import SPIN_UP, Tanks
 from criteria.grids.testimony import Testimony
@@ -73,12 +74,17 @@ class OfficeGrids:
         self._held: dict[str, HeldTiles] = {}
         self._sheets: dict[str, Sheet] = {}
         self._series: dict[str, CellSeries | None] = {}
+        self._at_stations: list[Readings | None] = []  # empty until asked for
         self._rethink(NEVER)
 
     @property
     def active(self) -> bool:
-        """It holds tiles, or feeds tanks from gauges, so each step must be judged in turn."""
-        return bool(self._store or self._gauges.stations or any(self._memory.values()))
+        """It holds something, so each step must be judged in turn."""
+        return bool(self._store or self._gauges or any(self._memory.values()))
+
+    def would_keep(self, readings: Readings) -> bool:
+        """Whether the readings may feed the tanks, and so make it active."""
+        return bool(self._gauges.stations) and not readings.values.keys().isdisjoint(RAIN_PERIODS)
 
     def add(self, tile: Tile, now: int) -> bool:
         """Whether the tile changed anything."""
@@ -89,6 +95,8 @@ class OfficeGrids:
         if not sites.touches(tile.places) or not self._store.add(sites.cut(tile)):
             return False
         self._changed(self._store.drain_changes())
+        if tile.element == "precipitation" and self._gauges and (forecasts := self.station_forecasts()):
+            self.observe(forecasts)
         return True
 
     def observe(self, readings: Readings) -> None:
@@ -150,6 +158,13 @@ class OfficeGrids:
             self._series[area.code] = series
         return series
 
+    def station_forecasts(self) -> Readings | None:
+        """What the grids forecast at the stations that have a position."""
+        if not self._at_stations:
+            stations = self._footprint.stations
+            self._at_stations = [forecasts_at(stations, self._store.of) if stations and self._store else None]
+        return self._at_stations[0]
+
     def changes(self, leads: Iterable[int]) -> set[int]:
         """The times at which the clock alone can change a verdict: a step enters a lead, comes, or lapses."""
         shifts = {0, STANDS, *(-lead for lead in leads)}
@@ -177,6 +192,7 @@ class OfficeGrids:
             self._sheets.pop(element, None)
         if elements & WEATHER_ELEMENTS.keys():
             self._series.clear()
+            self._at_stations.clear()
         if elements & {*INDEX_ELEMENTS, "precipitation"}:
             self._rethink(NEVER)
 

@@ -10,7 +10,7 @@ from criteria.grids.footprint import Sites, distinct
 from criteria.grids.layers import Values, blank, layers_of
 from criteria.records.places import RIVER_LIMIT
 from criteria.records.readings import Floats, Ints, Mask
-from criteria.records.tiles import GRID_ELEMENTS, SEA_ELEMENTS, Tile
+from criteria.records.tiles import SEA_ELEMENTS, Tile, reading_name
 from criteria.vocabulary import Zone
 
 
@@ -80,7 +80,7 @@ def series_of(
         if element in SEA_ELEMENTS:
             values[ashore] = np.nan
         if (used := ~np.isnan(values).all(axis=0)).any():
-            name = f"{element}_1h" if GRID_ELEMENTS[element].amount else element
+            name = reading_name(element)
             found[name] = sheet.times[used], values[:, used], sheet.forecast[rows].any(axis=0)[used]
     if not found:
         return None

@@ -116,7 +116,8 @@ def _repeats(tile: Tile, held: Tile) -> bool:
 
 def _without(old: Tile, new: Tile) -> Tile | None:
     """What is left of `old`. A value stays wherever the one that would replace it is missing."""
-    steps = [_replacing_step(old, time, new) for time in old.times]
+    starts = step_starts(new.times, new.issued, new.period)
+    steps = [_replacing_step(old, time, new, starts) for time in old.times]
     if all(step is None for step in steps):
         return old
     remains = {}
@@ -128,7 +129,7 @@ def _without(old: Tile, new: Tile) -> Tile | None:
     return replace(old, times=tuple(remains), values=np.stack(list(remains.values()))) if remains else None
 
 
-def _replacing_step(old: Tile, time: int, new: Tile) -> int | None:
+def _replacing_step(old: Tile, time: int, new: Tile, starts: Sequence[int]) -> int | None:
     if old.issued is None:
         # Of analyses, the last of each clock hour is history enough.
         return 0 if -time // HOUR == -new.times[0] // HOUR else None
@@ -139,4 +140,4 @@ def _replacing_step(old: Tile, time: int, new: Tile) -> int | None:
     step = bisect_left(new.times, time)
     if last_needed > new.times[-1] or time - old.period < new.times[0] - max(new.period, LONGEST_STEP):
         return None
-    return step if step_starts(new.times, new.issued, new.period)[step] < time else None
+    return step if starts[step] < time else None

@@ -45,6 +45,12 @@ def centres(codes: Ints) -> tuple[Floats, Floats]:
     return 48 - (rows + 0.5) / CELLS_PER_LATITUDE, 118 + (columns + 0.5) / CELLS_PER_LONGITUDE
 
 
+def cell_at(latitude: float, longitude: float) -> int:
+    return int(
+        mesh_codes((48 - latitude) * CELLS_PER_LATITUDE // 1, (longitude - 118) * CELLS_PER_LONGITUDE // 1)
+    )
+
+
 @dataclass(frozen=True)
 class Frame:
     """A regular grid in degrees. `north` and `west` are the centre of its first pixel."""

@@ -73,6 +73,11 @@ def grid_element(name: object) -> GridElement:
     return GRID_ELEMENTS[name]
 
 
+def reading_name(element: str) -> str:
+    """What a weather element is called in a reading, once its amounts are hourly."""
+    return f"{element}_1h" if GRID_ELEMENTS[element].amount else element
+
+
 def highest_value(element: str, period: int) -> float:
     """The most that nature allows. An amount with no period is a running total."""
     kind = GRID_ELEMENTS[element]

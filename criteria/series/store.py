@@ -95,8 +95,15 @@ class StationStore:
         """Observations alone, as they were known at each time."""
         return Timeline.of_steps(self.series(), times, pending)
 
-    def with_forecasts(self, now: int) -> Series:
-        return Series(self.forecasts.continuing(self.observed, now), self._normals)
+    def with_forecasts(self, now: int, gridded: Readings | None = None) -> Series:
+        """`gridded` are forecasts taken from grids. They only continue a station that has observed something."""
+        forecasts = self.forecasts
+        if gridded:
+            every, rows = np.arange(len(self.stations)), self.rows(gridded.station)
+            kept = (rows >= 0) & self.observed.filled(self.observed.values)[rows].any(axis=1)
+            forecasts = Forecasts(forecasts.slots.for_rows(every), forecasts.issued.for_rows(every))
+            forecasts.put(rows[kept], gridded[kept])
+        return Series(forecasts.continuing(self.observed, now), self._normals)
 
     def forget_before(self, time: int) -> None:
         """Fold each day that ended before `time` into its daily values, and drop the days that are too old."""
