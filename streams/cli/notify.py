@@ -9,7 +9,7 @@ import click
 from criteria.errors import InputError, quoted
 from criteria.times import parse_duration
 from streams.cli.kafka_options import kafka_options
-from streams.cli.rule_options import _split
+from streams.cli.rule_options import split_values
 from streams.cli.running import log_to_stderr, run_until_stopped
 from streams.cli.target_options import TargetOptions, target_options
 from streams.kafka import Connection
@@ -44,7 +44,7 @@ def command(connection: Connection, targets: TargetOptions, area: tuple[str, ...
     place in the topic, so one that is down misses nothing and holds up no other.
     """
     log_to_stderr()
-    couriers = targets.couriers(connection.prefix, map(_area_code, _split(area)))
+    couriers = targets.couriers(connection.prefix, map(_area_code, split_values(area)))
     if not couriers:
         raise click.UsageError("Name a target: --webhook, --slack or --alertmanager.")
     run_until_stopped(_deliver(connection, couriers, backlog))

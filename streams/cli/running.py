@@ -23,8 +23,11 @@ def run_until_stopped(job: Job) -> bool:
         for stop in (signal.SIGINT, signal.SIGTERM):
             with suppress(NotImplementedError):  # Windows
                 asyncio.get_running_loop().add_signal_handler(stop, task.cancel)
-        with suppress(asyncio.CancelledError):
+        try:
             await task
+        except asyncio.CancelledError:
+            if not task.cancelling():
+                raise RuntimeError("the work was cancelled, and not by a signal") from None
         return not task.cancelled()
 
     try:

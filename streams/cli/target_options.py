@@ -14,7 +14,7 @@ import click
 from criteria.errors import InputError, quoted
 from criteria.text import decode_text
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Level
-from streams.cli.rule_options import _split
+from streams.cli.rule_options import split_values
 from streams.notify.alertmanager import Alertmanager
 from streams.notify.courier import Courier
 from streams.notify.slack import Slack
@@ -51,7 +51,7 @@ class TargetOptions:
         return [Courier(target, subscription) for target in targets]
 
     def _hazards(self) -> frozenset[str]:
-        hazards = frozenset(_split(self.hazard))
+        hazards = frozenset(split_values(self.hazard))
         for hazard in sorted(hazards - HAZARDS.keys()):
             hint = "".join(f" Did you mean {near}?" for near in get_close_matches(hazard, HAZARDS, 1))
             log.warning(

@@ -7,6 +7,7 @@ import sys
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import orjson
@@ -15,6 +16,7 @@ from aiokafka.errors import KafkaError
 from criteria.engine.office import Record
 from criteria.errors import InputError
 from criteria.records.alerts import Alert
+from criteria.records.tiles import Tile
 from streams.demo.show import Play
 from streams.kafka import Connection, publish_all, read_topic
 from streams.kafka.progress import wait_until_judged
@@ -35,14 +37,16 @@ async def through_kafka(
     async with AsyncExitStack() as resources:
         resources.push_async_callback(_delete_topics, connection)
         worker = await _start_worker(
-            {**options, "broker": connection.broker, "prefix": connection.prefix}, log
+            {**options, "broker": connection.broker, "prefix": connection.prefix, "generated": True}, log
         )
         resources.push_async_callback(_end, worker)
         seen: dict[str, Alert] = {}
 
         async def play(messages: Sequence[Record]) -> list[Alert]:
-            await publish_all(connection, _one_by_one(messages))
-            await _wait_for(worker, connection, log)
+            # Kafka keeps no order between two topics, so one is judged before the other is sent to.
+            for _, run in groupby(messages, key=lambda message: isinstance(message, Tile)):
+                await publish_all(connection, _one_by_one(list(run)))
+                await _wait_for(worker, connection, log)
             before = len(seen)
             async with read_topic(connection, connection.topics.alerts) as reader:
                 async for records in reader.backlog():

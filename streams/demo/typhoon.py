@@ -59,7 +59,7 @@ def scenes(cells: Sequence[int]) -> list[Scene]:
             title="A generated typhoon, judged on generated tables",
         ),
         Scene(
-            "Rain soaks the hills. Each 1 km cell's soil water is judged against its own curve, six hours ahead.",
+            "Rain soaks the hills. Each 1 km cell's soil water is judged against its curve, six hours ahead.",
             [*three_hours(9), *three_hours(12), *three_hours(15)],
         ),
         Scene(

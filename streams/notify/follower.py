@@ -6,7 +6,7 @@ import time
 
 import aiohttp
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
-from aiokafka.errors import KafkaError
+from aiokafka.errors import KafkaError, KafkaTimeoutError
 
 from criteria.errors import InputError
 from criteria.records.alerts import Alert
@@ -16,6 +16,7 @@ from streams.notify.courier import Courier
 from streams.outputs.parsing import NewerRecord, parse_alert
 
 RECONNECT_SECONDS = 5
+STALLED_FETCHES = 30  # after a broker restart, a client can stay alive and idle
 # Kafka forgets the offsets of a group that has committed nothing for a week.
 RECOMMIT_SECONDS = HOUR
 
@@ -39,19 +40,20 @@ class Follower:
         topic = self._connection.topics.alerts
         group = f"{self._connection.prefix}.notify.{self._courier.name}"
         while True:
+            # Partitions are assigned by hand. A member of a group is put out if a delivery takes long.
+            consumer = self._connection.consumer(group_id=group)
             try:
-                # Partitions are assigned by hand. A member of a group is put out if a delivery takes long.
-                async with self._connection.consumer(group_id=group) as consumer:
-                    while True:
-                        count = (await self._connection.ensure_topics(topic))[topic]
-                        await self._follow(
-                            consumer, [TopicPartition(topic, number) for number in range(count)]
-                        )
+                count = (await self._connection.ensure_topics(topic))[topic]
+                await consumer.start()
+                await self._follow(consumer, [TopicPartition(topic, number) for number in range(count)])
             except NewerRecord:
                 raise
             except (KafkaError, InputError) as error:
                 log.warning("%s: %s. Trying again.", self._courier.target, error)
                 await asyncio.sleep(RECONNECT_SECONDS)
+            finally:
+                # With the broker gone, stopping can hang, or raise a CancelledError that would pass for ours.
+                await asyncio.wait([asyncio.create_task(consumer.stop())], timeout=RECONNECT_SECONDS)
 
     async def _follow(self, consumer: AIOKafkaConsumer, partitions: list[TopicPartition]) -> None:
         """Returns if the topic gains partitions."""
@@ -60,7 +62,7 @@ class Follower:
         log.info(
             "Delivering %s to %s: %s", partitions[0].topic, self._courier.target, self._courier.subscription
         )
-        recommit_at = 0.0
+        recommit_at, empty_fetches = 0.0, 0
         while len(consumer.partitions_for_topic(partitions[0].topic) or ()) <= len(partitions):
             if time.monotonic() >= recommit_at:
                 await consumer.commit(done)
@@ -74,10 +76,22 @@ class Follower:
                     # Only now: a kill before this repeats one alert, and loses none.
                     if sent or record is records[-1]:
                         await consumer.commit(done)
-            if not fetched and all(
-                [await consumer.position(tp) == consumer.last_stable_offset(tp) for tp in done]
-            ):
+            if fetched:
+                empty_fetches = 0
+            elif await self._is_at_end(consumer, partitions):
+                empty_fetches = 0
                 await self._courier.refresh(self._session)
+            elif (empty_fetches := empty_fetches + 1) > STALLED_FETCHES:
+                raise InputError("alerts are waiting, but none arrives", self._connection.place)
+
+    async def _is_at_end(self, consumer: AIOKafkaConsumer, partitions: list[TopicPartition]) -> bool:
+        """Asks the broker, so that losing it is not mistaken for quiet weather."""
+        try:
+            ends = await consumer.end_offsets(partitions)
+        except KafkaTimeoutError:
+            log.warning("%s does not answer. %s waits for it.", self._connection.place, self._courier.target)
+            return False
+        return all([await consumer.position(tp) >= end for tp, end in ends.items()])
 
     async def _resume(self, consumer: AIOKafkaConsumer, partitions: list[TopicPartition]) -> Offsets:
         """Learn from the earlier alerts what the target was told, and stand at the first that it was not."""

@@ -32,6 +32,7 @@ class AlertTable:
     def say(self, words: str, heading: bool = False) -> None:
         """A paragraph between the rows."""
         lines = wrapped(printable(words), min(terminal.columns(self._stream), 100) - 3)
+        self._day = ""
         marked = [f"{' ' if number else '»'} {line}" for number, line in enumerate(lines)]
         self._print(["", *(self._styled(line, BOLD if heading else "") for line in marked)])
 
@@ -41,7 +42,9 @@ class AlertTable:
         self._day = day
 
         start = f"  {clock}  {_area(alert)}  {_action(alert)} "
-        name, name_en = f" {printable(alert['name'])} ", printable(alert["name_en"])
+        # Level 5 is nearly black, which a dark terminal would hide without its white edges.
+        edge = "█" if alert["level"] == Level.EMERGENCY else ""
+        name, name_en = f"{edge} {printable(alert['name'])} {edge}", printable(alert["name_en"])
         row, detail = start + self._styled(name, _name_style(alert)), ENGLISH.grounds(alert)
         cells = terminal.columns(self._stream)
         if width(f"{start}{name} {name_en}") <= cells:
@@ -82,9 +85,7 @@ def _area(alert: Alert) -> str:
 def _action(alert: Alert) -> str:
     if "replaced_by" in alert:
         return "→ replaced".ljust(_ACTION)
-    # Level 5 is nearly black, which a dark terminal hides, so it has a mark of its own.
-    mark = "■" if alert["level"] == Level.EMERGENCY else _MARKS[alert["action"]]
-    return f"{mark} {alert['action']}".ljust(_ACTION)
+    return f"{_MARKS[alert['action']]} {alert['action']}".ljust(_ACTION)
 
 
 def _name_style(alert: Alert) -> str:

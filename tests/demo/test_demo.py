@@ -13,7 +13,7 @@ from click.core import ParameterSource
 from criteria.errors import InputError
 from streams.cli import demo
 from tests.kafka import KIJUN, Process
-from tests.notify.peers import free_port
+from tests.notify.peers import free_port, log_in
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +49,8 @@ def test_the_story_shows_what_its_narration_promises(served):
     assert "made up" in served.output
 
 
-def test_through_kafka_the_alerts_are_the_same_and_no_topic_is_left(served, kafka, monkeypatch):
+def test_through_kafka_the_alerts_are_the_same_and_no_topic_is_left(served, kafka, cluster, monkeypatch):
+    log_in(kafka, cluster, monkeypatch)
     monkeypatch.setenv("KIJUN_AREA", "0120300")  # meant for the user's own worker
     played = kafka.run("demo", "--exit", "--port", 0)
     assert played.returncode == 0, played.stderr

@@ -10,12 +10,21 @@ from urllib.request import urlopen
 import orjson
 
 from deploy.kafka.launcher import free_ports
+from streams.kafka import Connection
 from tests.conftest import unavailable
 from tests.kafka import wait_for
 
 
 def free_port():
     return free_ports(1)[0]
+
+
+def log_in(kafka, cluster, monkeypatch):
+    """From here on, the installation's commands reach the broker over TLS and with a password."""
+    kafka.connection = Connection(cluster.address, kafka.prefix)
+    kafka.options[1] = cluster.secure_address
+    kafka.options += ["--tls-ca", cluster.ca_file, "--sasl-username", cluster.username]
+    monkeypatch.setenv("KIJUN_SASL_PASSWORD", cluster.password)
 
 
 class Hook(ThreadingHTTPServer):

@@ -1,14 +1,23 @@
 """`kijun notify` on the real broker."""
 
+import asyncio
+
 import orjson
 import pytest
+from aiokafka import AIOKafkaConsumer
+from aiokafka.errors import KafkaError
 from click.testing import CliRunner
 
 from criteria.errors import InputError
 from streams.cli import main
+from streams.notify import follower
+from streams.notify.courier import Courier
+from streams.notify.subscription import Subscription
+from streams.notify.target import open_session
+from streams.notify.webhook import Webhook
 from streams.outputs.parsing import NewerRecord, parse_alert
 from tests.kafka import wait_for
-from tests.notify.peers import Hook, RealAlertmanager
+from tests.notify.peers import Hook, RealAlertmanager, log_in
 from tests.outputs.episodes import episode
 
 
@@ -41,7 +50,10 @@ def test_a_dead_target_holds_up_no_other_and_misses_nothing_over_a_kill(kafka, t
     assert "s3cret" not in first.output + second.output
 
 
-def test_a_new_target_gets_what_is_in_force_and_a_newer_record_stops_the_notifier(kafka):
+def test_a_new_target_gets_what_is_in_force_and_a_newer_record_stops_the_notifier(
+    kafka, cluster, monkeypatch
+):
+    log_in(kafka, cluster, monkeypatch)
     snow = episode("warning advisory none")
     kafka.send(kafka.topics.alerts, *episode("warning none", "wind"), *snow[:2])
     with Hook() as hook:
@@ -77,3 +89,34 @@ def test_what_no_output_could_tell_is_not_an_alert(change):
     with pytest.raises(InputError, match="here: is not an alert") as caught:
         parse_alert(orjson.dumps(alert | change), "here")
     assert not isinstance(caught.value, NewerRecord)
+
+
+def test_a_client_that_fails_as_it_closes_does_not_end_the_following(kafka, monkeypatch):
+    """aiokafka's `stop` raises CancelledError if it was retrying a lost broker."""
+    stop, commit, failures = AIOKafkaConsumer.stop, AIOKafkaConsumer.commit, [KafkaError()]
+
+    async def stop_badly(self):
+        await stop(self)
+        raise asyncio.CancelledError
+
+    async def commit_or_fail(self, offsets):
+        if failures:
+            raise failures.pop()
+        await commit(self, offsets)
+
+    async def follow(hook):
+        async with open_session() as session, asyncio.timeout(60):
+            courier = Courier(Webhook(hook.url, None), Subscription())
+            following = asyncio.create_task(follower.Follower(kafka.connection, courier, session, 3600).run())
+            while len(hook.taken) < 2 and not following.done():
+                await asyncio.sleep(0.02)
+            following.cancel()
+            await asyncio.wait([following])
+
+    kafka.send(kafka.topics.alerts, *(alerts := episode("warning none")))
+    monkeypatch.setattr(AIOKafkaConsumer, "stop", stop_badly)
+    monkeypatch.setattr(AIOKafkaConsumer, "commit", commit_or_fail)
+    monkeypatch.setattr(follower, "RECONNECT_SECONDS", 0.5)
+    with Hook() as hook:
+        asyncio.run(follow(hook))
+    assert hook.taken == alerts
