@@ -48,7 +48,6 @@ HISTORY = {
     **dict.fromkeys(("temperature", "humidity"), 8 * DAY),
 }
 _USUAL_LEAD = 6 * HOUR
-_CACHED_SERIES_VALUES = 500_000
 
 
 class OfficeGrids:
@@ -148,15 +147,8 @@ class OfficeGrids:
         for element in WEATHER_ELEMENTS:
             if element not in self._sheets and (tiles := self._store.of(element)):
                 self._sheets[element] = sheet_of(tiles, cells)
-        series = series_of(zones, dict(sorted(self._sheets.items())), cells)
-        # Days of 1 km rain for every area of a large office are quicker to make again than to hold.
-        kept = (each for each in (*self._series.values(), series) if each)
-        if (
-            not self._series
-            or sum(v.size for each in kept for v in each.values.values()) <= _CACHED_SERIES_VALUES
-        ):
-            self._series[area.code] = series
-        return series
+        self._series[area.code] = series_of(zones, dict(sorted(self._sheets.items())), cells)
+        return self._series[area.code]
 
     def station_forecasts(self) -> Readings | None:
         """What the grids forecast at the stations that have a position."""

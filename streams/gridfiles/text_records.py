@@ -31,7 +31,7 @@ _Groups = dict[tuple[int, bool, str], dict[tuple[int, int], float]]
 
 
 def is_grid_text(head: str) -> bool:
-    return bool(_JSON.match(head)) or _header(head) is not None
+    return '"station"' not in head if _JSON.match(head) else _header(head) is not None
 
 
 def read_text_records(blocks: Iterable[str], place: str, context: ReadContext) -> Iterator[Tile]:
