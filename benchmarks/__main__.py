@@ -1,6 +1,7 @@
 """`python -m benchmarks [NAME...]`"""
 
 import asyncio
+import logging
 import signal
 import sys
 import time
@@ -23,10 +24,13 @@ BENCHMARKS: dict[str, Benchmark] = {
     "decade": replay.decade,
     "grids": grids.grids,
     "scale": scale.scale,
+    "memory": endurance.memory,
     "endurance": endurance.endurance,
     "month": replay.month,
     "recovery": recovery.recovery,
+    "soak": endurance.soak,
 }
+USUAL = [name for name in BENCHMARKS if name != "soak"]
 _LIST = "\b\n" + "\n".join(f"{name:10} {benchmark.__doc__}" for name, benchmark in BENCHMARKS.items())
 
 
@@ -34,7 +38,7 @@ _LIST = "\b\n" + "\n".join(f"{name:10} {benchmark.__doc__}" for name, benchmark 
 @click.argument("names", nargs=-1, type=click.Choice(list(BENCHMARKS)), metavar="[NAME]...")
 @click.option("--quick", is_flag=True, help="A tenth of the nation, briefly: to try things, not to quote.")
 def main(names: tuple[str, ...], quick: bool) -> None:
-    """Measure kijun beside its peers, one process at a time. With no NAME, run all.
+    """Measure kijun beside its peers, one process at a time. With no NAME, run all but `soak`.
 
     A missed target is only reported. The exit status is 1 if a peer disagrees on the heavy-snow alerts, or
     if a run breaks before it can be compared.
@@ -42,10 +46,11 @@ def main(names: tuple[str, ...], quick: bool) -> None:
     if sys.platform != "linux":
         raise click.ClickException("The benchmarks read /proc, so they need Linux.")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the broker is stopped too
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # it logs each retry as an error
     hardware, results, broken = machine(), list[Result](), False
     compile_bytecode()
     with Bench(quick) as bench:
-        for name in dict.fromkeys(names or BENCHMARKS):
+        for name in dict.fromkeys(names or USUAL):
             click.echo(f"{name}...", err=True)
             started = time.monotonic()
             try:

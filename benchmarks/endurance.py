@@ -1,50 +1,98 @@
-"""A national worker with grids, over 30 simulated days.
+"""A worker that judges stations and 1 km grids together: its peak of memory, and whether that stays flat.
 
-To fit in minutes, a day has fewer snapshots and grid cycles than a real one. Memory is flat if the last third
-of the days takes no more than a tenth above the middle third, by when every window is full.
+Memory is flat if the last third of the days takes at most a tenth more than the middle third, by when every
+window is full. A simulated day has hourly snapshots and one grid cycle, fewer than a real one.
 """
 
+import time
 from collections import Counter
 from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from itertools import islice
-from statistics import mean
+from pathlib import Path
+from statistics import mean, median
+from tempfile import TemporaryDirectory
 
-from benchmarks.national import INTERVAL, START
+from benchmarks.national import INTERVAL, START, Nation
 from benchmarks.national_grids import Land
 from benchmarks.rig.bench import Bench
 from benchmarks.rig.contenders import WORKER
 from benchmarks.rig.figures import Figure, Result
 from benchmarks.rig.processes import MB, Failure, memory_of
-from benchmarks.rig.trial import trial_of
+from benchmarks.rig.trial import Trial, trial_of
 from criteria.records.tiles import encode_tile
 from criteria.times import DAY, HOUR
 
-SNAPSHOT_EVERY = HOUR
+MOST_MEGABYTES = 1500
+ONE_OFFICE = Nation(areas=30, stations=22, offices=1)
+
+
+async def memory(bench: Bench) -> AsyncIterator[Result]:
+    """A national worker with full windows, over a few grid cycles at their real interval."""
+    land, seconds = Land(bench.nation), []
+    async with _worker_on(bench, land) as trial:
+        yield Figure(f"Launch to ready, with curves on {land.cells:,} cells", await trial.until_ready(), "s")
+        await trial.warm_up()
+        for _ in range(bench.size(full=3, quick=2)):
+            snapshot, tiles = trial.take(1), _tiles(land, START + trial.taken * INTERVAL)
+            sent = await trial.send(snapshot)
+            await trial.send(tiles, trial.topics.grids)
+            await trial.settle()
+            seconds.append(time.time() - sent)
+        yield Figure("A snapshot and a grid cycle, through the worker", median(seconds), "s")
+        yield Figure("  peak memory", _peak(trial), "MB", at_most=MOST_MEGABYTES)
 
 
 async def endurance(bench: Bench) -> AsyncIterator[Result]:
-    """The memory of a worker with grids, over 30 simulated days."""
-    days, land, stride = bench.size(full=30, quick=6), Land(bench.nation), SNAPSHOT_EVERY // INTERVAL
-    annex = land.write_annex([area.code for area in bench.areas], bench.scratch / "annex")
-    async with trial_of(bench, WORKER, "--annex", annex) as trial:
-        yield Figure(f"Launch to ready, with curves on {land.cells:,} cells", await trial.until_ready(), "s")
+    """A worker for one office, over 30 simulated days with grids."""
+    async for result in _days(bench.of(ONE_OFFICE), "One office", None):
+        yield result
+
+
+async def soak(bench: Bench) -> AsyncIterator[Result]:
+    """The same for the whole nation. It is long, so it runs only by name."""
+    async for result in _days(bench, "The nation", MOST_MEGABYTES):
+        yield result
+
+
+async def _days(bench: Bench, who: str, most_megabytes: int | None) -> AsyncIterator[Result]:
+    days, land, stride = bench.size(full=30, quick=6), Land(bench.nation), HOUR // INTERVAL
+    resident = []
+    async with _worker_on(bench, land) as trial:
         trial.snapshots = islice(trial.snapshots, stride - 1, None, stride)
-        resident = []
         for day in range(1, days + 1):
-            await trial.send(trial.take(DAY // SNAPSHOT_EVERY))
-            await trial.send(list(map(encode_tile, land.cycle(START + day * DAY))), trial.topics.grids)
+            await trial.send(trial.take(DAY // HOUR))
+            await trial.send(_tiles(land, START + day * DAY), trial.topics.grids)
             await trial.settle()
             resident.append(memory_of(trial.service.pid) / MB)
-        peak = memory_of(trial.service.pid, "VmHWM") / MB
+        yield Figure(
+            f"{who}, {days} days with grids: peak memory", _peak(trial), "MB", at_most=most_megabytes
+        )
         hazards = Counter(alert["hazard"] for alert in await trial.alerts())
-        if refused := await trial.records(trial.topics.dead_letters):
-            raise Failure(f"{len(refused):,} records were refused, such as {refused[0].value[:500]!r}")
 
     third = days // 3
     middle, last = mean(resident[third:-third]), mean(resident[-third:])
-    yield Figure(f"Peak memory over {days} days with grids", peak, "MB", at_most=1500)
     yield Figure(f"  mean of the last {third} days", last, "MB", f"the {third} before", middle, at_most=1.1)
     yield (
-        f"The {days} days had hourly snapshots and a daily grid cycle. Of their {hazards.total():,} alerts, "
-        f"{hazards['landslide']:,} were of landslides. MB each day: {' '.join(f'{mb:.0f}' for mb in resident)}."
+        f"{who} had {hazards.total():,} alerts in {days} days, {hazards['landslide']:,} of them for landslides. "
+        f"MB after each day: {' '.join(f'{megabytes:.0f}' for megabytes in resident)}."
     )
+
+
+@asynccontextmanager
+async def _worker_on(bench: Bench, land: Land) -> AsyncIterator[Trial]:
+    codes = [area.code for area in bench.areas]
+    with TemporaryDirectory(dir=bench.scratch) as annex:
+        land.write_annex(codes, Path(annex))
+        async with trial_of(bench, WORKER, "--annex", annex) as trial:
+            yield trial
+            if refused := await trial.records(trial.topics.dead_letters):
+                raise Failure(f"{len(refused):,} records were refused, such as {refused[0].value[:500]!r}")
+
+
+def _tiles(land: Land, at: int) -> list[bytes]:
+    return list(map(encode_tile, land.cycle(at)))
+
+
+def _peak(trial: Trial) -> float:
+    return memory_of(trial.service.pid, "VmHWM") / MB

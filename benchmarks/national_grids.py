@@ -31,13 +31,12 @@ class Land:
     def cells(self) -> int:
         return self.nation.areas * _AREA_ROWS * _AREA_COLUMNS
 
-    def write_annex(self, codes: Sequence[str], directory: Path) -> Path:
+    def write_annex(self, codes: Sequence[str], directory: Path) -> None:
         """No two cells share a curve, which is the worst case for memory."""
         chance = np.random.default_rng(self.nation.seed)
         titles = [f"60分雨量{rain}ミリの時の土壌雨量指数" for rain in range(CURVE_COLUMNS)]
         heading = f"# Generated.\n二次細分区域コード,格子番号,{','.join(titles)}\n".encode("cp932")
         spelt = np.array([f",{value}" for value in range(1000)], "S4")  # curves stay within three digits
-        directory.mkdir()
         for table, dry in _DRY_SOIL_INDEX.items():
             for office in range(self.nation.offices):
                 lines = [heading]
@@ -50,7 +49,6 @@ class Land:
                         for cell, curve in zip(cells.tolist(), curves, strict=True)
                     )
                 (directory / f"{table}_generated{office}.csv").write_bytes(b"".join(lines))
-        return directory
 
     def cycle(self, time: int) -> Iterator[Tile]:
         """An analysis and a six-hour run, of rain and of the soil index."""

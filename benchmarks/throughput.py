@@ -33,7 +33,7 @@ async def snapshots(bench: Bench) -> AsyncIterator[Result]:
         async with trial_of(bench, contender, *(_SESSION if contender is WORKER else ())) as trial:
             await trial.warm_up()
             start_ups[contender] = (await trial.new_outputs())[0].timestamp / 1000 - trial.started_at
-            paces[contender] = await _pace(bench, trial, 2 * SNAPSHOTS_A_DAY, whole)
+            paces[contender] = await _pace(bench, trial, 3 * SNAPSHOTS_A_DAY, whole)
             trial.service.stop()
             changelogs[contender] = bytes_in(await trial.changelog()) / trial.taken / bench.nation.stations
             alerts[contender] = await trial.alerts()

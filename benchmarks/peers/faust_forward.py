@@ -25,8 +25,8 @@ def main(broker: str, prefix: str, data_directory: str) -> None:
         store="memory://",
         datadir=data_directory,
         value_serializer="orjson",
-        producer_max_batch_size=2**19,
-        stream_buffer_maxsize=2**15,
+        # With none, Faust makes a request of nearly every message. Larger batches and buffers did not help.
+        producer_linger=0.002,
         topic_disable_leader=True,
         web_enabled=False,
     )

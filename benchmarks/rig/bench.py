@@ -40,6 +40,12 @@ class Bench(ExitStack):
     def size(self, *, full: T, quick: T) -> T:
         return quick if self.quick else full
 
+    def of(self, nation: Nation) -> "Bench":
+        """For another nation, on the same broker."""
+        other = self.enter_context(Bench(self.quick, self._cache))
+        other.nation, other.broker = nation, self.broker
+        return other
+
     @cached_property
     def broker(self) -> str:
         # Compaction is put off, so that a changelog keeps all that was written to it.
