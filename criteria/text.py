@@ -6,11 +6,8 @@ from criteria.errors import InputError
 
 
 def decode_text(data: bytes, place: str) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    else:
-        encodings = ["utf-8-sig", "cp932"]
-    for encoding in encodings:
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ["utf-16"] if is_wide else ["utf-8-sig", "cp932"]:
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 
 @click.command("replay")
-@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, allow_dash=True, path_type=Path))
+@click.argument(
+    "files", nargs=-1, required=True, type=click.Path(exists=True, allow_dash=True, path_type=Path)
+)
 @rule_options
 @click.option("--format", type=click.Choice(FORMATS), default="table", show_default=True)
 @click.option(
