@@ -1,0 +1,33 @@
+"""A result as Markdown."""
+
+from collections.abc import Iterator
+from statistics import median
+
+from chaos.faults import FAULTS
+from chaos.runs import Result
+
+_PROBLEMS_SHOWN = 20
+
+
+def report(result: Result) -> Iterator[str]:
+    yield "| fault | times | median recovery, s | longest, s |"
+    yield "|---|--:|--:|--:|"
+    for kind in FAULTS:
+        if seconds := result.recoveries.get(kind):
+            yield f"| {kind} | {len(seconds)} | {median(seconds):.1f} | {max(seconds):.1f} |"
+    yield ""
+    yield f"- Faults: {sum(map(len, result.recoveries.values()))}"
+    yield f"- Alerts: {result.alerts:,}. Repeats: {result.repeats:,}, and {result.webhook_repeats:,} at the webhook"
+    yield f"- Levels compared at the end: {result.levels:,}"
+    yield f"- Checkpoints that compaction removed: {result.compacted:,}"
+    yield f"- Workers that exited with an error, and were replaced: {result.gave_up}"
+    yield f"- Alerts found lost with the commit order broken: {result.lost_when_broken}"
+    yield f"- Problems: {len(result.problems):,}"
+    yield from (f"  - {problem}" for problem in result.problems[:_PROBLEMS_SHOWN])
+    yield ""
+    if result.passed:
+        yield "Passed: nothing lost, no contradiction, no false clear, and the broken order was caught."
+    else:
+        yield "FAILED: " + (
+            "the promise was broken." if result.problems else "the broken order was not caught."
+        )
