@@ -17,6 +17,7 @@ from criteria.rules.area import Area
 from criteria.rules.files import SHIPPED, read_area, read_directory, rule_paths
 from criteria.sheets.compiler import CompiledSheet, compile_sheet
 from criteria.sheets.layout import Sheet
+from criteria.text import decode_text, text_blocks
 from criteria.times import NEVER, to_datetime
 from criteria.vocabulary import Zone
 from streams.authoring import stations
@@ -25,7 +26,6 @@ from streams.authoring.saving import rule_text, save
 from streams.authoring.sheet_files import read_sheet_file
 from streams.authoring.tables import Tables, how_to_get
 from streams.authoring.territory import sea_beside, territory_of
-from streams.files.text import decode_text, text_blocks
 
 
 @dataclass

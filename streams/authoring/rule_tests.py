@@ -11,10 +11,10 @@ from criteria.rules.area import Area, Station
 from criteria.rules.document import Entry, one_of, read_document
 from criteria.rules.files import SHIPPED, read_directory, rule_paths
 from criteria.rules.overrides import with_hold
+from criteria.text import decode_text
 from criteria.times import DAY, HOUR, JST_OFFSET, MINUTE, parse_duration, parse_time
 from criteria.vocabulary import Level, Zone
 from streams.authoring.series_notation import parse_levels, parse_values
-from streams.files.text import decode_text
 
 FORMAT_VERSION = 1
 _NORMALS = ("temperature_mean", "temperature_min", "temperature_max")

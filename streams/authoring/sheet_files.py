@@ -6,9 +6,9 @@ from pathlib import Path
 
 from criteria.errors import InputError
 from criteria.sheets.layout import Sheet, read_sheets
+from criteria.text import decode_text
 from streams.authoring.pdf import pdf_text
 from streams.files import xlsx
-from streams.files.text import decode_text
 
 LARGEST_FILE = 64 * 2**20
 _SUFFIXES = (".pdf", ".txt", ".md", ".tsv", ".csv", ".html", ".xlsx")

@@ -15,7 +15,7 @@ from typing import Any
 import orjson
 
 from criteria.errors import InputError, quoted
-from streams.files.text import decode_text, text_blocks
+from criteria.text import decode_text, text_blocks
 
 LARGEST_TABLE = 64 * 2**20
 HEAD_BYTES = 2**16

@@ -5,13 +5,11 @@ from streams.files.merging import merged
 from streams.files.naming import StationNamer
 from streams.files.normals import read_normals
 from streams.files.reader import read_file, total_bytes
-from streams.files.text import decode_text
 
 __all__ = [
     "ReadContext",
     "Record",
     "StationNamer",
-    "decode_text",
     "merged",
     "read_file",
     "read_normals",

@@ -14,6 +14,7 @@ from criteria.errors import InputError, quoted
 from criteria.records.elements import ELEMENTS
 from criteria.records.readings import Readings
 from criteria.rules.normals import DAYS_IN_CALENDAR, Normals, day_of_year
+from criteria.text import is_text, text_blocks
 from criteria.times import DAY, to_datetime
 from streams.files.containers import contents
 from streams.files.context import ReadContext
@@ -23,7 +24,6 @@ from streams.files.tables.cells import NumberColumn, split_title, tidy
 from streams.files.tables.layout import station_id
 from streams.files.tables.rows import Row, find_separator, has_figures, split_rows
 from streams.files.tables.table import NoHeaderError
-from streams.files.text import is_text, text_blocks
 from streams.files.xlsx import sheets
 
 NORMAL_ELEMENTS = ("temperature_mean", "temperature_min", "temperature_max")

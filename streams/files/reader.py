@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import IO
 
 from criteria.errors import InputError
+from criteria.text import is_text, text_blocks
 from streams.files.containers import Content, contents
 from streams.files.context import ReadContext, Record
 from streams.files.json_formats.records import read_json
 from streams.files.tables.table import NoHeaderError, read_table
-from streams.files.text import is_text, text_blocks
 from streams.files.xlsx import sheets
 
 _JSON = re.compile(r"""(?:\s*(?:#|//)[^\n]*\n){0,50}\s*(?:\{|\[\s*(?:[\[\]{"\d]|$))""")

@@ -11,8 +11,8 @@ import numpy as np
 from criteria.errors import InputError
 from criteria.grids.annex import Annex, Table
 from criteria.grids.offices import OFFICE_NAMES, office_of
+from criteria.text import is_text, text_blocks
 from streams.files.containers import Content, contents
-from streams.files.text import is_text, text_blocks
 from streams.files.xlsx import sheets
 from streams.gridfiles.annex_tables import AnnexText
 from streams.gridfiles.spellings import joined

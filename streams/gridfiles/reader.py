@@ -10,9 +10,9 @@ from tempfile import TemporaryFile
 from criteria import limits
 from criteria.errors import InputError
 from criteria.records.tiles import Tile, check_not_future, decode_tile
+from criteria.text import is_text, text_blocks
 from streams.files.containers import Content, contents
 from streams.files.context import ReadContext
-from streams.files.text import is_text, text_blocks
 from streams.gridfiles.fields import Survey, tiles_of
 from streams.gridfiles.grib import survey_grib
 from streams.gridfiles.netcdf import survey_netcdf

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from criteria.errors import InputError
+from criteria.text import is_text
 from streams.files import ReadContext, Record, merged
 from streams.files.containers import Content, contents
-from streams.files.text import is_text
 from streams.live.options import SourceOptions
 from streams.live.polling import FeedError
 

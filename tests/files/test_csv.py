@@ -4,7 +4,8 @@ from itertools import islice
 import pytest
 
 from criteria.errors import InputError
-from streams.files import ReadContext, containers, decode_text, merged
+from criteria.text import decode_text
+from streams.files import ReadContext, containers, merged
 from tests.files.reading import at, read
 
 HEADER = "station,time,temperature,visibility\n"
