@@ -18,6 +18,7 @@ from criteria.errors import InputError, quoted
 
 T = TypeVar("T")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_INEXACT = 2**53  # from here on, JSON cannot hold a number as written
 
 
 @dataclass(slots=True)
@@ -99,11 +100,14 @@ class Entry:
 
 def parse_number(text: str) -> float:
     try:
-        if math.isfinite(number := float(text)):
-            return int(number) if number.is_integer() else number
+        number = float(text)
     except ValueError:
-        pass
-    raise InputError(f"{quoted(text)} is not a number")
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{quoted(text)} is not a number")
+    if abs(number) >= _INEXACT:
+        raise InputError(f"{quoted(text)} is too large")
+    return int(number) if number.is_integer() else number
 
 
 def one_of(text: str, choices: Collection[T]) -> T:
