@@ -1,4 +1,4 @@
-"""What every probe says at some steps. A hearing changes nothing."""
+"""What every probe says at some steps. A hearing moves no level."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -13,7 +13,7 @@ from criteria.engine.plan import Probe, Stage
 from criteria.engine.situation import OfficeSituation
 from criteria.engine.truth import Trace
 from criteria.grids.office_grids import OfficeGrids
-from criteria.records.readings import Ints
+from criteria.records.readings import Ints, Mask
 from criteria.rules import conditions as c
 from criteria.series.timeline import Timeline
 
@@ -21,9 +21,15 @@ from criteria.series.timeline import Timeline
 @dataclass
 class Heard:
     truth: Truth  # [probe, step]
+    observed: Truth  # the same, with no forecast at the stations
     traces: list[Trace] = field(default_factory=list)  # by stack
     columns: list[Ints] = field(default_factory=list)  # by stack: which column of a forecast decided each row
     on_grids: dict[int, tuple[Finding, list[Ground]]] = field(default_factory=dict)  # by place
+
+    @property
+    def only_forecast(self) -> Mask:
+        """The probes that are true by a forecast alone, which can only be with one step."""
+        return np.asarray((self.truth[:, 0] == TRUE) & (self.observed[:, 0] != TRUE))
 
 
 @dataclass
@@ -37,24 +43,22 @@ class Hearing:
     situation: OfficeSituation
     heard: dict[int, Heard] = field(default_factory=dict)  # by stage
 
-    def hear(self, stage: Stage) -> Truth:
-        heard = Heard(np.full((len(stage.probes), len(self.timeline.times)), UNKNOWN, np.int8))
+    def hear(self, stage: Stage) -> Heard:
+        truth = np.full((len(stage.probes), len(self.timeline.times)), UNKNOWN, np.int8)
+        heard = self.heard[stage.number] = Heard(truth, truth.copy() if self.outlook else truth)
         for stack in stage.stacks:
             trace = stack.test(self.outlook.timeline if self.outlook else self.timeline, self.situation)
             heard.traces.append(trace)
             if self.outlook:
-                heard.truth[stack.places, 0], columns = self.outlook.within(
-                    trace.truth, stack.leads, stack.sources
-                )
+                truth[stack.places, 0], columns = self.outlook.within(trace.truth, stack.leads, stack.sources)
                 heard.columns.append(columns)
-            else:
-                heard.truth[stack.places] = trace.truth
+                trace = stack.test(self.timeline, self.situation)
+            heard.observed[stack.places] = trace.truth
         for area_index, places in stage.on_grids.items() if self.grids.active else ():
             for place in places:
                 heard.on_grids[place] = finding, _ = self._hear_on_grids(stage.probes[place], area_index)
-                heard.truth[place] = finding.truth
-        self.heard[stage.number] = heard
-        return heard.truth
+                truth[place] = heard.observed[place] = finding.truth
+        return heard
 
     def _hear_on_grids(self, probe: Probe, area_index: int) -> tuple[Finding, list[Ground]]:
         if isinstance(probe.condition, c.AnnexCells):
@@ -80,11 +84,10 @@ class Hearing:
             else ground
             for ground in grounds.of(probe.condition, trace, column)
         ]
-        seen = not self.outlook or stack.test(self.timeline, self.situation).truth[row, 0] == truth
         finding = Finding(
             truth,
             int(trace.timeline.times[column]) if truth == TRUE else None,
-            "observed" if seen else "forecast",
+            "observed" if heard.observed[place, step] == truth else "forecast",
             [probe.zone] if probe.zone else [],
             [ground.evidence for ground in found],
             grounds.assumptions,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Truth
-from criteria.engine.hearing import Hearing
+from criteria.engine.hearing import Heard, Hearing
 from criteria.engine.latches import EXPIRED, IN_FORCE, OFF, LastWord, Latch, runs_of
 from criteria.engine.plan import LEVELS, Plan, Stage, Watch
 from criteria.vocabulary import RAISED_LEVELS, Level
@@ -27,7 +27,10 @@ _VERDICT_OF_VOTES = np.array(
 @dataclass
 class Levels:
     latches: dict[str, Latch] = field(default_factory=dict)  # those not off, by area/hazard/level
-    last_words: dict[str, LastWord] = field(default_factory=dict)  # by probe
+    last_words: dict[str, LastWord] = field(default_factory=dict)  # by probe, on observations alone
+    last_forecasts: dict[str, LastWord] = field(
+        default_factory=dict
+    )  # of probes that only a forecast made true
 
     def judge(self, plan: Plan, hearing: Hearing) -> Truth:
         """Move the latches through the hearing's steps. Returns the rank shown for each [watch, step]."""
@@ -49,19 +52,26 @@ class Levels:
         shown[plan.yielding] = np.where((other > 0) & (other >= own), 0, own)
         return shown
 
-    def _vote(self, stage: Stage, truth: Truth, times: list[int]) -> Truth:
-        votes = np.left_shift(1, truth, dtype=np.int8)
-        said_true = np.flatnonzero(truth.max(axis=1) == TRUE).tolist()
-        places = sorted(
-            {*said_true, *(stage.place_of[key] for key in self.last_words if key in stage.place_of)}
-        )
-        for place, runs in zip(places, runs_of(truth[places]), strict=True):
-            key = stage.probes[place].key
-            word = self.last_words.pop(key, None) or LastWord()
-            for silence in word.follow(runs, times):
-                votes[place, silence] = _SILENT
-            if word.stands:
-                self.last_words[key] = word
+    def _vote(self, stage: Stage, heard: Heard, times: list[int]) -> Truth:
+        votes = np.left_shift(1, heard.truth, dtype=np.int8)
+        # Kept apart, so that a calm forecast cannot speak for a gauge that fell silent in a storm.
+        for words, truth, newly_true in (
+            (self.last_words, heard.observed, heard.observed.max(axis=1) == TRUE),
+            (self.last_forecasts, heard.truth, heard.only_forecast),
+        ):
+            places = sorted(
+                {
+                    *np.flatnonzero(newly_true).tolist(),
+                    *(stage.place_of[key] for key in words if key in stage.place_of),
+                }
+            )
+            for place, runs in zip(places, runs_of(truth[places]), strict=True):
+                key = stage.probes[place].key
+                word = words.pop(key, None) or LastWord()
+                for silence in word.follow(runs, times):
+                    votes[place, silence] |= _SILENT
+                if word.stands:
+                    words[key] = word
         return _VERDICT_OF_VOTES.take(np.bitwise_or.reduceat(votes, stage.starts, axis=0))
 
     def _follow(self, plan: Plan, stage: Stage, verdicts: Truth, states: Truth, times: list[int]) -> None:
@@ -96,7 +106,9 @@ class Levels:
 
         self.latches = {key: latch for key, latch in self.latches.items() if has_place(key)}
         probes = {key for stage in plan.stages for key in stage.place_of}
-        self.last_words = {key: word for key, word in self.last_words.items() if key in probes}
+        for words in (self.last_words, self.last_forecasts):
+            for key in words.keys() - probes:
+                del words[key]
 
 
 def _imply_lower_levels(plan: Plan, verdicts: Truth) -> None:

@@ -63,6 +63,7 @@ def dump_state(state: State, grids: bytes) -> bytes:
         "notices": asdict(state.notices),
         "latches": state.levels.latches,
         "last_words": state.levels.last_words,
+        "last_forecasts": state.levels.last_forecasts,
         "chains": state.chains,
         "decided": sorted(state.decided),
         "retired": state.retired,
@@ -99,6 +100,7 @@ def load_state(data: bytes, likely_rules: OfficeRules | None) -> tuple[State, by
     levels = Levels(
         {key: Latch(**fields) for key, fields in header["latches"].items()},
         {key: LastWord(**fields) for key, fields in header["last_words"].items()},
+        {key: LastWord(**fields) for key, fields in header.get("last_forecasts", {}).items()},
     )
     chains = {
         key: Chain(**fields | {name: Level(fields[name]) for name in ("level", "last_raised")})

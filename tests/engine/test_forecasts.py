@@ -83,6 +83,20 @@ def test_a_calm_forecast_does_not_hide_a_storm_that_is_seen():
     )
 
 
+@pytest.mark.parametrize("forecast", [[2] * 30, [20, 20] + [2] * 28])
+def test_a_calm_forecast_waits_a_day_for_a_gauge_that_fell_silent_in_a_storm(forecast):
+    scene = Scene(OTARU).send(series(WINTER, wind_speed=20)).send(run(WINTER + HOUR, wind_speed=forecast))
+    scene.wait_until(WINTER + 30 * HOUR)
+    assert scene.story("wind", WINTER) == [(1, "warning"), (26, "none")]
+    assert scene.of("wind")[-1]["basis"] == "forecast"
+
+
+def test_a_stormy_forecast_that_runs_out_is_waited_for_too():
+    scene = Scene(OTARU, {"S": "lowland", "T": "lowland"}).send(run(WINTER, wind_speed=[20]))
+    scene.send(series(WINTER, station="T", wind_speed=[2] * 30))
+    assert scene.story("wind", WINTER) == [(0, "warning"), (26, "none")]
+
+
 def test_tomorrows_forecast_minimum_warns_of_frost_today():
     forecast = {
         "station": "S",
