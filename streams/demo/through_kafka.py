@@ -7,7 +7,6 @@ import sys
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import replace
-from itertools import groupby
 from pathlib import Path
 
 import orjson
@@ -16,7 +15,6 @@ from aiokafka.errors import KafkaError
 from criteria.engine.office import Record
 from criteria.errors import InputError
 from criteria.records.alerts import Alert
-from criteria.records.tiles import Tile
 from streams.demo.show import Play
 from streams.kafka import Connection, publish_all, read_topic
 from streams.kafka.progress import wait_until_judged
@@ -43,10 +41,8 @@ async def through_kafka(
         seen: dict[str, Alert] = {}
 
         async def play(messages: Sequence[Record]) -> list[Alert]:
-            # Kafka keeps no order between two topics, so one is judged before the other is sent to.
-            for _, run in groupby(messages, key=lambda message: isinstance(message, Tile)):
-                await publish_all(connection, _one_by_one(list(run)))
-                await _wait_for(worker, connection, log)
+            await publish_all(connection, _one_by_one(messages))
+            await _wait_for(worker, connection, log)
             before = len(seen)
             async with read_topic(connection, connection.topics.alerts) as reader:
                 async for records in reader.backlog():

@@ -102,9 +102,8 @@ class Judge:
         }
 
     async def hand_over(self) -> None:
-        if (
-            not self._undelivered
-        ):  # else a failed batch is in the state, and storing that would lose its alerts
+        # Storing a state that holds a failed batch would lose its alerts.
+        if not self._undelivered:
             await self._store(self.shards.values())
         self.shards, self._published = {}, {}
         self._levels.disown()

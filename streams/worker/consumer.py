@@ -57,6 +57,9 @@ class Owner(Protocol):
     async def hand_over(self) -> None:
         """No batch is in hand, and the partitions are about to go."""
 
+    async def ends(self, partitions: Iterable[TopicPartition]) -> Offsets:
+        """Where each partition ends now, by the broker."""
+
     def note_progress(self, partitions: Iterable[TopicPartition]) -> None: ...
 
 
@@ -147,10 +150,7 @@ class BatchConsumer(driver.Consumer):
         if not fetch.positions:
             return
         for_judge = [messages for tp, messages in fetch.messages.items() if tp.topic == log_topic]
-        for_route = self._merger.runs(
-            {tp: messages for tp, messages in fetch.messages.items() if tp.topic != log_topic},
-            {tp for tp in fetch.unfinished if tp.topic != log_topic},
-        )
+        for_route = await self._input_in_order(fetch, {tp for tp in wanted if tp.topic != log_topic})
         batches = [Batch(runs) for runs in (for_route, for_judge) if runs]
         for batch in batches:
             yield self._as_event(batch)
@@ -162,6 +162,17 @@ class BatchConsumer(driver.Consumer):
         if not runs_ahead and log_topic not in behind:
             self._judged_at = time.monotonic()
         self.owner.note_progress([*fetch.messages, *(self._merger.held_from if for_route else ())])
+
+    async def _input_in_order(self, fetch: _Fetch, inputs: set[TopicPartition]) -> list[list[ConsumerRecord]]:
+        fetched = {tp: messages for tp, messages in fetch.messages.items() if tp in inputs}
+        if not fetched and not self._merger.held_from:
+            return []
+        # Partitions are fetched ahead at different moments, so what came with one says nothing of another.
+        try:
+            ends = await self.owner.ends(inputs)
+        except KafkaError:
+            return self._merger.runs(fetched, inputs)
+        return self._merger.runs(fetched, {tp for tp in inputs if fetch.positions[tp] < ends[tp]})
 
     async def _take_over(self) -> None:
         sources = {TopicPartition(*tp) for tp in self.assignment() if not self._is_changelog_tp(tp)}

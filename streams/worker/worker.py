@@ -83,6 +83,9 @@ class Worker:
         self._context.metrics.set_lag({})
         await self.judge.hand_over()
 
+    async def ends(self, partitions: Iterable[TopicPartition]) -> Offsets:
+        return await self._progress.ends(partitions)
+
     def note_progress(self, partitions: Iterable[TopicPartition]) -> None:
         if names := list(map(duty_of, partitions)):
             self._context.health.advance(GROUP, *names)

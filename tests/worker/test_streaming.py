@@ -1,5 +1,6 @@
 """Workers on a real broker."""
 
+import asyncio
 import json
 import subprocess
 
@@ -103,6 +104,20 @@ def test_a_real_grid_through_two_workers(kafka, shared, name):
     expected = json.loads((shared / "expected/kyoto_landslide.json").read_text())[name]
     found = current_levels(kafka)
     assert {area: found[area, "landslide"] for area in expected} == expected
+
+
+def test_readings_and_grids_are_routed_in_the_order_in_which_they_arrived(kafka):
+    async def send_by_turns():
+        async with kafka.connection.producer() as producer:
+            for turn in range(600):
+                await producer.send_and_wait(kafka.topics.inputs[turn % 3 == 0], b"[%d" % turn)
+                await asyncio.sleep(0.002)  # Kafka's timestamps are in milliseconds
+
+    kafka.worker(*OPTIONS)
+    asyncio.run(send_by_turns())
+    kafka.settle()
+    # Refused messages show the router's order plainly.
+    assert [int(letter["payload"][1:]) for letter in kafka.values(kafka.topics.dead_letters)] == [*range(600)]
 
 
 def test_a_hold_runs_out_on_a_silent_stream(kafka):
