@@ -34,7 +34,7 @@ class Follower:
         self._connection = connection
         self._courier = courier
         self._session = session
-        self._since = max(0, int(time.time()) - backlog)
+        self._since_ms = max(0, int((time.time() - backlog) * 1000))
 
     async def run(self) -> None:
         topic = self._connection.topics.alerts
@@ -99,7 +99,7 @@ class Follower:
         committed = {tp: await consumer.committed(tp) for tp in partitions}
         is_new = all(offset is None for offset in committed.values())
         if is_new:
-            recent = await consumer.offsets_for_times(dict.fromkeys(partitions, self._since * 1000))
+            recent = await consumer.offsets_for_times(dict.fromkeys(partitions, self._since_ms))
             committed = {tp: found.offset if found else ends[tp] for tp, found in recent.items()}
         starts = {tp: committed[tp] or 0 for tp in partitions}
 
