@@ -73,8 +73,8 @@ class Metrics:
         return made
 
     def count_alerts(self, alerts: Iterable[Alert]) -> None:
-        for alert in alerts:
-            self.alerts.labels(alert["action"]).inc()
+        for action, count in Tally(alert["action"] for alert in alerts).items():
+            self.alerts.labels(action).inc(count)
 
     async def serve(self, request: web.Request) -> web.Response:
         """The aiohttp handler of `/metrics`."""

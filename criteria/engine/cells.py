@@ -1,6 +1,6 @@
 """Grid cells as witnesses to the conditions that stations also judge."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -63,23 +63,10 @@ class CellWitness:
         column = int(columns[agreeing].min())
         near = np.nan_to_num(nearness(probe.condition, trace, column))
         worst = int(np.where(agreeing & (columns == column), near, -1).argmax())
-        grounds = Grounds(situation, probe.watch.area, worst, int(sources[worst]))
-        count = int(self.cells.counts[sources[truth == TRUE]].sum())
-        found = [
-            replace(
-                ground, evidence={"cell": self.cells.cells[sources[worst]], "cells": count, **ground.evidence}
-            )
-            if isinstance(ground.node, c.Compare)
-            else ground
-            for ground in grounds.of(probe.condition, trace, column)
-        ]
-        seen = test(self.outlook.without_forecast, situation).truth[worst, 0] == verdict
-        finding = Finding(
-            verdict,
-            int(timeline.times[column]) if verdict == TRUE else None,
-            "observed" if seen else "forecast",
-            [probe.zone] if probe.zone else [],
-            [ground.evidence for ground in found],
-            grounds.assumptions,
+        source, count = int(sources[worst]), int(self.cells.counts[sources[truth == TRUE]].sum())
+        grounds = Grounds(
+            situation, probe.watch.area, worst, source, {"cell": self.cells.cells[source], "cells": count}
         )
-        return finding, found
+        grounds.collect(probe.condition, trace, column)
+        seen = test(self.outlook.without_forecast, situation).truth[worst, 0] == verdict
+        return grounds.finding(verdict, int(timeline.times[column]), seen, probe.zone), grounds.found

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -40,32 +41,32 @@ class Chain:
         hazard = watch.area.hazard(watch.hazard)
         name, name_en = hazard.titles(self.last_raised)
         flood_code = _FLOOD_FALLS.get((action, level)) if watch.hazard == "flood" else None
-        alert = Alert(
-            id="",
-            area=watch.area.code,
-            area_name=watch.area.name,
-            area_name_en=watch.area.name_en,
-            hazard=watch.hazard,
-            action=action,
-            level=str(level),
-            previous=str(self.level),
-            code=flood_code or hazard.code(self.last_raised),
-            name=name,
-            name_en=name_en,
-            time=format_time(time),
-            basis=finding.basis,
-            onset=format_time(time if finding.onset is None else finding.onset),
-            zones=list(self.zones),
-            episode=self.episode,
-            seq=self.seq,
-            previous_id=None if action == "issue" else self.id,
-            previous_time=None if action == "issue" else self.time,
-            criteria_version=watch.version,
-            official=False,
-            assumptions=list(dict.fromkeys(finding.assumptions)),
-            evidence=list(finding.evidence),
-            version=RECORD_VERSION,
-        )
+        alert: Alert = {
+            "id": "",
+            "area": watch.area.code,
+            "area_name": watch.area.name,
+            "area_name_en": watch.area.name_en,
+            "hazard": watch.hazard,
+            "action": action,
+            "level": str(level),
+            "previous": str(self.level),
+            "code": flood_code or hazard.code(self.last_raised),
+            "name": name,
+            "name_en": name_en,
+            "time": format_time(time),
+            "basis": finding.basis,
+            "onset": format_time(time if finding.onset is None else finding.onset),
+            "zones": list(self.zones),
+            "episode": self.episode,
+            "seq": self.seq,
+            "previous_id": None if action == "issue" else self.id,
+            "previous_time": None if action == "issue" else self.time,
+            "criteria_version": watch.version,
+            "official": False,
+            "assumptions": list(dict.fromkeys(finding.assumptions)),
+            "evidence": list(finding.evidence),
+            "version": RECORD_VERSION,
+        }
         if replaced_by:
             alert["replaced_by"] = replaced_by
         # The id is a digest of everything else, so two alerts with one id cannot differ.
@@ -92,11 +93,11 @@ def announce(chains: dict[str, Chain], plan: Plan, hearing: Hearing, shown: Trut
     watches, steps = np.divmod(np.flatnonzero(change != 0), change.shape[1])
     order = np.lexsort((watches, change[watches, steps] < 0, steps))
     for index, step in zip(watches[order].tolist(), steps[order].tolist(), strict=True):
-        watch, level = plan.watches[index], LEVEL_OF_RANK[int(shown[index, step])]
-        chain = chains.setdefault(watch.key, Chain())
+        watch, level = plan.watches[index], LEVEL_OF_RANK[shown.item(index, step)]
+        chain = chains.get(watch.key) or chains.setdefault(watch.key, Chain())
         if level is chain.level or (level is Level.UNKNOWN and chain.level is Level.NONE):
             continue  # only a level that was announced can expire
-        time = int(hearing.timeline.times[step])
+        time = hearing.timeline.times.item(step)
         if level is Level.NONE and hearing.situation.ranks[index, step] != 0:
             other = YIELDS_TO[watch.hazard]
             rank = int(shown[plan.watch_of[f"{watch.area.code}/{other}"].index, step])
@@ -110,17 +111,21 @@ def announce(chains: dict[str, Chain], plan: Plan, hearing: Hearing, shown: Trut
 def _reason(plan: Plan, hearing: Hearing, watch: Watch, step: int, chain: Chain, level: Level) -> Finding:
     """Why the level is met; or, where it is only held or has ended, what the probes say instead."""
     stage = plan.stages[watch.stage]
+    heard = hearing.heard.get(watch.stage)  # None if no hazard of the stage has a probe
 
     def saying(truth: int, levels: Sequence[Level]) -> list[Finding]:
-        places = [place for asked in levels for place in stage.places_of(watch.rung(asked))]
-        heard = [place for place in places if hearing.heard[stage.number].truth[place, step] == truth]
-        return [hearing.finding(stage, place, step)[0] for place in heard]
+        return [
+            hearing.finding(stage, place, step)[0]
+            for asked in levels
+            for place in stage.places_of(watch.rung(asked))
+            if heard and heard.truth.item(place, step) == truth
+        ]
 
     if level.rank > 0:
         findings = saying(TRUE, [level]) or _judgement(hearing, watch, step, level)
         findings = findings or saying(FALSE, [level]) or saying(UNKNOWN, [level])
     else:
-        lowest = [asked for asked in RAISED_LEVELS if plan.probed.flat[watch.rung(asked)]][:1]
+        lowest = list(compress(RAISED_LEVELS, plan.probed[watch.index].tolist()))[:1]
         findings = saying(FALSE, lowest) if level is Level.NONE else saying(UNKNOWN, [chain.last_raised])
         findings = _judgement(hearing, watch, step, level) + findings
     return (
@@ -130,7 +135,7 @@ def _reason(plan: Plan, hearing: Hearing, watch: Watch, step: int, chain: Chain,
 
 def _judgement(hearing: Hearing, watch: Watch, step: int, level: Level) -> list[Finding]:
     """The operator's record, if it is what sets the level, or has just been withdrawn or run out."""
-    record, time = hearing.situation.notices.judgements.get(watch.key), hearing.timeline.times[step]
+    record, time = hearing.situation.notices.judgements.get(watch.key), hearing.timeline.times.item(step)
     if record is None or not (time == record.expires or (time < record.expires and record.level is level)):
         return []
     span = f"{'ran out at' if time == record.expires else 'until'} {format_time(record.expires)}"
@@ -145,14 +150,12 @@ def _together(findings: list[Finding]) -> Finding:
     if not findings:
         return Finding(UNKNOWN)
     findings.sort(key=lambda finding: (finding.basis == "forecast", finding.onset or 0))
-    quoted = findings[:_MOST_WITNESSES]
     evidence: list[Evidence] = []
-    for item in (item for finding in quoted for item in finding.evidence):
-        if item not in evidence:
-            evidence.append(item)
-    return replace(
-        findings[0],
-        zones=sorted({zone for finding in findings for zone in finding.zones}),
-        evidence=evidence,
-        assumptions=[name for finding in quoted for name in finding.assumptions],
-    )
+    assumptions: list[str] = []
+    for finding in findings[:_MOST_WITNESSES]:
+        assumptions += finding.assumptions
+        for item in finding.evidence:
+            if item not in evidence:
+                evidence.append(item)
+    first, zones = findings[0], sorted({zone for finding in findings for zone in finding.zones})
+    return Finding(first.truth, first.onset, first.basis, zones, evidence, assumptions)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,11 +10,12 @@ from criteria.engine.office import Office, Outcome, Record
 from criteria.engine.state import STATE_VERSION, pack, unpack
 from criteria.grids.routing import TileRouter
 from criteria.records.alerts import Explanation, LevelRecord
-from criteria.records.readings import Readings, Rejection
+from criteria.records.readings import Ints, Readings, Rejection
 from criteria.records.tiles import Tile
 from criteria.rules.ruleset import OfficeRules, RuleSet
 from criteria.times import NEVER
 
+NOWHERE = ""
 _MAGIC = b"KJE"
 
 
@@ -37,8 +39,9 @@ class Engine:
         unrouted = []
         for record in records:
             if isinstance(record, Readings):
-                for code, part in split_by_office(record, self.ruleset):
-                    routed[code].append(part)
+                for code, part in split_by_office(record, self.ruleset).items():
+                    if code != NOWHERE:
+                        routed[code].append(part)
             elif isinstance(record, Tile):
                 self._tiles = self._tiles or TileRouter(self.ruleset.areas, self.ruleset.annex)
                 for code in self._tiles.offices(record):
@@ -94,16 +97,19 @@ class Engine:
         return engine
 
 
-def split_by_office(readings: Readings, ruleset: RuleSet) -> Iterable[tuple[str, Readings]]:
-    stations, of_row = np.unique(readings.station, return_inverse=True)
-    wanted: dict[str, list[int]] = defaultdict(list)
-    for index, station in enumerate(stations.tolist()):
-        for code in ruleset.offices_of_station.get(station, ()):
-            wanted[code].append(index)
-    for code, indices in wanted.items():
-        ours = np.zeros(len(stations), bool)
-        ours[indices] = True
-        yield code, readings if ours.all() else readings[np.flatnonzero(ours[of_row])]
+def split_by_office(readings: Readings, ruleset: RuleSet) -> dict[str, Readings]:
+    """Each office's rows, in their order. Those of stations that no area uses are under `NOWHERE`."""
+    homes = ruleset.homes_of(readings.station)
+    order = np.argsort(homes, kind="stable")
+    bounds = np.searchsorted(homes[order], np.arange(len(ruleset.homes) + 1)).tolist()
+    parts: dict[str, list[Ints]] = defaultdict(list)
+    for offices, (start, end) in zip(ruleset.homes, pairwise(bounds), strict=True):
+        for code in (offices or (NOWHERE,)) if end > start else ():
+            parts[code].append(order[start:end])
+    rows_of = {code: np.sort(np.concatenate(rows), kind="stable") for code, rows in parts.items()}
+    return {
+        code: readings if len(rows) == len(readings) else readings[rows] for code, rows in rows_of.items()
+    }
 
 
 def _merged(outcomes: Iterable[Outcome]) -> Outcome:

@@ -16,7 +16,7 @@ FALSE, UNKNOWN, TRUE = 0, 1, 2
 Truth = npt.NDArray[np.int8]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Finding:
     """A verdict with its grounds. When false, the evidence is what came nearest."""
 

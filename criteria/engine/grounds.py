@@ -1,34 +1,39 @@
 """Reading the grounds of a verdict off its trace."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import reduce
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from criteria.engine.finding import FALSE, TRUE, UNKNOWN
+from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Finding
 from criteria.engine.situation import OfficeSituation
 from criteria.engine.truth import Trace, bare
 from criteria.records.alerts import Evidence
 from criteria.records.readings import Floats
 from criteria.rules import conditions as c
 from criteria.rules.area import Area
-from criteria.rules.values import written
 from criteria.series.names import unit_of
 from criteria.times import format_duration, format_time
+from criteria.vocabulary import Zone
 
 _FAR_DEGREES = 10  # a temperature this far from its threshold has a nearness of 0
 
 
-@dataclass(frozen=True)
-class Ground:
+class Witness(TypedDict, total=False):
+    station: str
+    cell: str
+    cells: int
+
+
+class Ground(NamedTuple):
     node: c.Condition
     truth: int
     evidence: Evidence
 
 
-@dataclass
+@dataclass(slots=True)
 class Grounds:
     """Collects the leaves that decide one row of a trace, or in a thorough hearing, all of them."""
 
@@ -36,66 +41,69 @@ class Grounds:
     area: Area
     row: int
     source: int
+    witness: Witness  # who measured, for the evidence of each comparison
+    found: list[Ground] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
 
-    def of(self, node: c.Condition, trace: Trace, column: int, note: str = "") -> Iterator[Ground]:
-        truth = int(trace.truth[self.row, column])
+    def collect(self, node: c.Condition, trace: Trace, column: int, note: str = "") -> None:
+        truth, thorough = trace.truth.item(self.row, column), self.situation.thorough
         match node:
+            case c.Compare():
+                self.found.append(Ground(node, truth, self._compared(node, truth, trace, column, note)))
             case c.Assuming():
                 self.assumptions += node.names
-                yield from self.of(node.that, trace, column, note)
-            case c.Compare():
-                yield Ground(node, truth, self._compared(node, trace, column, note))
-            case c.Season():
-                if truth == FALSE or self.situation.thorough:
-                    words = f"{'in' if truth == TRUE else 'out of'} season ({node.dates})"
-                    yield Ground(
-                        node,
-                        truth,
-                        Evidence(quantity="season", value=None, threshold=None, unit="", note=words),
-                    )
+                self.collect(node.that, trace, column, note)
+            case c.All() | c.AnyOf() | c.AnyMeasured() | c.IfReported():
+                for child, part in zip(c.children(node), trace.parts, strict=False):
+                    if thorough or part.truth.item(self.row, column) == truth:
+                        self.collect(child, part, column, note)
+                        if truth == FALSE and not thorough and isinstance(node, c.All):
+                            break  # the parts after the first false one may not have been tested
+            case c.Season() if truth == FALSE or thorough:
+                words = f"{'in' if truth == TRUE else 'out of'} season ({node.dates})"
+                evidence = Evidence(quantity="season", value=None, threshold=None, unit="", note=words)
+                self.found.append(Ground(node, truth, evidence))
             case c.InForce() | c.CycloneNear() | c.RecordSnowDepth():
                 for evidence in self.situation.evidence(node, self.area, trace.timeline, column):
-                    yield Ground(node, truth, evidence)
+                    self.found.append(Ground(node, truth, evidence))
             case c.Sustained() | c.Continues():
                 words = "for" if isinstance(node, c.Sustained) else "for the next"
                 span = f"{words} {format_duration(int(node.duration))}"
                 for part in trace.parts:
-                    yield from self.of(node.that, part, column * trace.stride, span)
+                    self.collect(node.that, part, column * trace.stride, span)
             case c.DaysRunning():
-                deciding = [
-                    part
-                    for part in trace.parts
-                    if self.situation.thorough or part.truth[self.row, column] == truth
-                ]
+                deciding = [part for part in trace.parts if thorough or part.truth[self.row, column] == truth]
                 for part in deciding[:1]:
-                    yield from self.of(node.that, part, column, f"{int(node.days) + node.then} days running")
-            case _:
-                for child, part in zip(c.children(node), trace.parts, strict=False):
-                    if self.situation.thorough or part.truth[self.row, column] == truth:
-                        yield from self.of(child, part, column, note)
-                        if isinstance(node, c.All) and truth == FALSE and not self.situation.thorough:
-                            break  # the parts after the first false one may not have been tested
+                    self.collect(node.that, part, column, f"{int(node.days) + node.then} days running")
 
-    def _compared(self, node: c.Compare, trace: Trace, column: int, note: str) -> Evidence:
-        assert trace.value is not None
-        evidence = Evidence(
-            quantity=node.quantity,
-            value=plain_number(trace.value[self.row, column]),
-            threshold=float(node.threshold)
-            if isinstance(node.threshold, str)
-            else plain_number(node.threshold),
-            unit=unit_of(node.quantity),
-            comparison=node.comparison,
-            time=format_time(int(trace.timeline.times[column])),
+    def finding(self, truth: int, time: int, seen: bool, zone: Zone | None) -> Finding:
+        return Finding(
+            truth,
+            time if truth == TRUE else None,
+            "observed" if seen else "forecast",
+            [zone] if zone else [],
+            [ground.evidence for ground in self.found],
+            self.assumptions,
         )
+
+    def _compared(self, node: c.Compare, truth: int, trace: Trace, column: int, note: str) -> Evidence:
+        assert trace.value is not None
+        evidence: Evidence = {
+            **self.witness,  # type: ignore[typeddict-item]
+            "quantity": node.quantity,
+            "value": plain_number(trace.value.item(self.row, column)),
+            "threshold": plain_number(float(node.threshold)),
+            "unit": unit_of(node.quantity),
+            "comparison": node.comparison,
+            "time": format_time(trace.timeline.times.item(column)),
+        }
         if node.at:
             evidence["station"] = node.at[0]
-        if trace.truth[self.row, column] == UNKNOWN and evidence["value"] is not None:
+        if truth == UNKNOWN and evidence["value"] is not None:
             note = f"{note}, too few readings".lstrip(", ")
         if note:
             evidence["note"] = note
-        if node.melt_rate and math.isnan(trace.timeline.standing("snowmelt_1h")[self.source, column]):
+        if node.melt_rate and math.isnan(trace.timeline.standing("snowmelt_1h").item(self.source, column)):
             self.assumptions.append("melt_rate")
         return evidence
 
@@ -104,9 +112,8 @@ def plain_number(value: float) -> float | None:
     """A value as a record shows it: 31 rather than 31.0, and None for unknown."""
     if math.isnan(value):
         return None
-    shown = written(round(float(value), 3))
-    assert not isinstance(shown, str)
-    return shown
+    shown = value if value.is_integer() else round(value, 3)
+    return int(shown) if shown.is_integer() else shown
 
 
 def nearness(node: c.Condition, trace: Trace, column: int) -> Floats:

@@ -75,21 +75,11 @@ class Hearing:
             return replace(finding, assumptions=(*probe.assumptions, *finding.assumptions)), found
 
         number, row = stage.stacked_at[place]
-        stack, trace, truth = stage.stacks[number], heard.traces[number], int(heard.truth[place, step])
-        column = int(heard.columns[number][row]) if self.outlook else step
-        grounds = Grounds(self.situation, probe.watch.area, row, int(stack.sources[row]))
-        found = [
-            replace(ground, evidence={"station": probe.station, **ground.evidence})
-            if isinstance(ground.node, c.Compare)
-            else ground
-            for ground in grounds.of(probe.condition, trace, column)
-        ]
-        finding = Finding(
-            truth,
-            int(trace.timeline.times[column]) if truth == TRUE else None,
-            "observed" if heard.observed[place, step] == truth else "forecast",
-            [probe.zone] if probe.zone else [],
-            [ground.evidence for ground in found],
-            grounds.assumptions,
+        stack, trace, truth = stage.stacks[number], heard.traces[number], heard.truth.item(place, step)
+        column = heard.columns[number].item(row) if self.outlook else step
+        grounds = Grounds(
+            self.situation, probe.watch.area, row, stack.sources.item(row), {"station": probe.station}
         )
-        return finding, found
+        grounds.collect(probe.condition, trace, column)
+        seen = heard.observed.item(place, step) == truth
+        return grounds.finding(truth, trace.timeline.times.item(column), seen, probe.zone), grounds.found

@@ -8,6 +8,7 @@ from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Truth
 from criteria.engine.hearing import Heard, Hearing
 from criteria.engine.latches import EXPIRED, IN_FORCE, OFF, LastWord, Latch, runs_of
 from criteria.engine.plan import LEVELS, Plan, Stage, Watch
+from criteria.records.readings import Ints
 from criteria.vocabulary import RAISED_LEVELS, Level
 
 _RANKS = np.array([level.rank for level in RAISED_LEVELS], np.int8)
@@ -72,7 +73,7 @@ class Levels:
                     votes[place, silence] |= _SILENT
                 if word.stands:
                     words[key] = word
-        return _VERDICT_OF_VOTES.take(np.bitwise_or.reduceat(votes, stage.starts, axis=0))
+        return _VERDICT_OF_VOTES.take(_pooled(votes, stage.starts))
 
     def _follow(self, plan: Plan, stage: Stage, verdicts: Truth, states: Truth, times: list[int]) -> None:
         wanted = {
@@ -109,6 +110,14 @@ class Levels:
         for words in (self.last_words, self.last_forecasts):
             for key in words.keys() - probes:
                 del words[key]
+
+
+def _pooled(votes: Truth, starts: Ints) -> Truth:
+    """The bits of each group of rows together. numpy goes column by column, so it is given eight in one."""
+    steps = votes.shape[1]
+    padded = np.zeros((len(votes), -(-steps // 8) * 8), np.int8)
+    padded[:, :steps] = votes
+    return np.bitwise_or.reduceat(padded.view(np.int64), starts, axis=0).view(np.int8)[:, :steps]
 
 
 def _imply_lower_levels(plan: Plan, verdicts: Truth) -> None:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress, pairwise, starmap
 
 import numpy as np
 
@@ -76,6 +77,8 @@ class Stage:
         self.place_of = {probe.key: place for place, probe in enumerate(self.probes)}
         self.rung_of = np.array([probe.watch.rung(probe.rule.level) for probe in self.probes], np.int64)
         self.rungs, self.starts = np.unique(self.rung_of, return_index=True)
+        spans = starmap(range, pairwise([*self.starts.tolist(), len(probes)]))
+        self._places_of = dict(zip(self.rungs.tolist(), spans, strict=True))
         self.on_grids: dict[int, list[int]] = defaultdict(list)  # places, by area
         by_shape: dict[object, list[int]] = defaultdict(list)
         for place, probe in enumerate(self.probes):
@@ -99,7 +102,7 @@ class Stage:
         return Stack(np.array(places), sources, conditions, leads, compile_test(conditions, rows))
 
     def places_of(self, rung: int) -> range:
-        return range(*np.searchsorted(self.rung_of, (rung, rung + 1)).tolist())
+        return self._places_of.get(rung, range(0))
 
 
 class Plan:
@@ -158,7 +161,7 @@ class Plan:
 
     def keys(self, marked: Mask) -> set[str]:
         """Of the watches whose row has any mark."""
-        return {self.watches[index].key for index in np.flatnonzero(marked.any(axis=1)).tolist()}
+        return set(compress(self.watch_of, np.asarray(marked.any(axis=1)).tolist()))
 
 
 def _probes(watch: Watch, zones: Sequence[Zone]) -> list[Probe]:

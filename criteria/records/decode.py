@@ -1,8 +1,8 @@
 """Parsed JSON in, valid records out. A snapshot is 1,300 readings, so the work goes by columns."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import repeat
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -32,13 +32,9 @@ class Decoded:
     notices: list[Notice]
     rejections: list[Rejection]  # in order of origin
 
-    @property
-    def notice_origins(self) -> list[int]:
-        return [notice.origin for notice in self.notices]
-
 
 def decode(
-    items: Sequence[object], origins: Sequence[int], messages: Sequence[int] | None, latest: int
+    items: Sequence[object], origins: Sequence[int] | Ints, messages: Sequence[int] | Ints | None, latest: int
 ) -> Decoded:
     """Sort items into readings, notices and rejections. A bad value is rejected alone.
 
@@ -100,20 +96,24 @@ class _Batch:
         return readings if self.sound.all() else readings[self.sound]
 
     def _column(self, field: str) -> list[Any]:
-        return list(map(dict.get, self._rows, repeat(field)))
+        try:
+            return [row[field] for row in self._rows]
+        except KeyError:
+            return [row.get(field) for row in self._rows]
 
     def _stations(self) -> npt.NDArray[np.str_]:
         ids = self._column("station")
-        if set(map(type, ids)) == {str} and all(ids) and max(map(len, ids)) <= limits.NAME_LENGTH:
+        with suppress(TypeError):
             joined = "".join(ids)
-            if joined.isascii() and joined.isprintable() and " " not in joined:
-                return np.array(ids, np.str_)
+            is_plain = joined.isascii() and joined.isprintable() and " " not in joined and all(ids)
+            if is_plain and (longest := max(map(len, ids), default=1)) <= limits.NAME_LENGTH:
+                return np.array(ids, f"U{longest}")
         return np.array(self._parsed(ids, lambda value: checked_name(value, "station"), ""), np.str_)
 
     def _times(self) -> tuple[Ints, Mask]:
         times = self._column("time")
         if "date" not in self._fields:
-            return np.array(self._parsed(times, _time, 0), np.int64), np.zeros(len(times), bool)
+            return self._timestamps(times), np.zeros(len(times), bool)
         dates = self._column("date")
         daily = [time is None and date is not None for time, date in zip(times, dates, strict=True)]
         mask = np.array(daily, bool)
@@ -121,6 +121,12 @@ class _Batch:
         for rows, cells, parse in ((mask, dates, _day_end), (~mask, times, _time)):
             seconds[rows] = self._parsed(cells, parse, 0, np.flatnonzero(rows).tolist())
         return seconds, mask
+
+    def _timestamps(self, cells: list[Any]) -> Ints:
+        if cells and cells.count(cells[0]) == len(cells):  # as in a snapshot
+            with suppress(InputError):
+                return np.full(len(cells), _time(cells[0]))
+        return np.array(self._parsed(cells, _time, 0), np.int64)
 
     def _parsed(
         self, cells: list[Any], parse: Callable[[object], T], blank: T, rows: list[int] | None = None
@@ -155,7 +161,7 @@ class _Batch:
         types = set(map(type, cells))
         if types <= _NUMBER_OR_NULL:
             try:
-                numbers = np.array(cells, np.float64)
+                numbers = np.fromiter(cells, np.float64, len(cells))
                 nulls = cells.count(None) if type(None) in types else 0
                 if np.count_nonzero(np.isnan(numbers)) == nulls:
                     return numbers

@@ -3,6 +3,7 @@
 import codecs
 import json
 
+import numpy as np
 import orjson
 
 from criteria import limits
@@ -17,7 +18,7 @@ def parse_message(data: bytes) -> list[object]:
     """The items of a message, which is one JSON value or an array of them."""
     if len(data) > limits.MESSAGE_BYTES:
         raise InputError(f"a message of {len(data):,} bytes; the limit is {limits.MESSAGE_BYTES:,}")
-    containers = data.count(b"{") + data.count(b"[")
+    containers = _count_containers(data)
     if containers > _CONTAINERS:
         raise InputError(f"more than {_CONTAINERS:,} arrays and objects in one message")
     value = parse_json(data.removeprefix(codecs.BOM_UTF8))
@@ -56,6 +57,13 @@ def why_not_json(error: ValueError | RecursionError) -> str:
     if error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated"):
         return "the JSON is cut off"
     return f"not JSON: {error.msg.removesuffix(' at').lower()} at column {error.colno}"
+
+
+def _count_containers(data: bytes) -> int:
+    if len(data) < 4096:
+        return data.count(b"{") + data.count(b"[")
+    # The two brackets differ in one bit, and numpy counts seven times as fast.
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) | 0x20 == ord("{")))
 
 
 def _check_nesting(value: object) -> None:

@@ -5,8 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
+import numpy as np
+import numpy.typing as npt
 import orjson
 
 from criteria import limits
@@ -108,6 +111,16 @@ class RuleSet:
             self.offices[office] = OfficeRules(office, tuple(members), known, self.annex.digest(office))
             for id_ in stations:
                 self.offices_of_station[id_] = (*self.offices_of_station.get(id_, ()), office)
+
+        # The distinct sets of offices that a station serves. The first, the empty one, is that of a stranger.
+        self.homes = [(), *dict.fromkeys(self.offices_of_station.values())]
+        numbers = {offices: number for number, offices in enumerate(self.homes)}
+        self._home_of = {id_: numbers[offices] for id_, offices in self.offices_of_station.items()}
+
+    def homes_of(self, stations: npt.NDArray[np.str_]) -> npt.NDArray[np.unsignedinteger[Any]]:
+        """Each station's place in `homes`, in the smallest integers, which numpy sorts fastest."""
+        places = map(self._home_of.get, stations.tolist(), repeat(0))
+        return np.fromiter(places, np.min_scalar_type(len(self.homes)), len(stations))
 
     def offices_of(self, notice: Notice) -> tuple[str, ...]:
         codes = notice.areas if isinstance(notice, Cyclone) else (notice.area,)

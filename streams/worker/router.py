@@ -1,20 +1,21 @@
 """Turns the messages of an input topic into log entries, an office each, and dead letters."""
 
 import json
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import orjson
 from aiokafka import ConsumerRecord
 
 from criteria import limits
-from criteria.engine.engine import split_by_office
+from criteria.engine.engine import NOWHERE, split_by_office
 from criteria.errors import InputError, quoted
 from criteria.grids.routing import TileRouter
-from criteria.records.decode import Decoded, decode, notice_record, parse_message
+from criteria.records.decode import decode, notice_record, parse_message
 from criteria.records.notices import Notice
 from criteria.records.readings import Ints, Readings
 from criteria.records.tiles import decode_tile
@@ -22,6 +23,8 @@ from criteria.rules.ruleset import RuleSet
 from criteria.vocabulary import is_amedas_id
 from streams.kafka.dead_letters import DeadLetter, Origin, dead_letter
 from streams.worker.entries import Columns, Parcel
+
+_SLAB_ITEMS = 1000
 
 
 @dataclass
@@ -87,39 +90,46 @@ class Router:
 
 
 class _Sorting:
-    """One batch on its way through. A record's `origin` is its index in `_items` until it leaves."""
+    """One batch on its way through. Its items are numbered on from message to message."""
 
     def __init__(self, ruleset: RuleSet, messages: Sequence[ConsumerRecord]) -> None:
         self._ruleset = ruleset
         self._messages = messages
         self._routed = Routed()
-        self._items: list[object] = []
-        sizes = []
-        for message in messages:
-            try:
-                items = parse_message(message.value or b"")
-            except InputError as error:
-                self._routed.refuse(message, "malformed", str(error))
-                items = []
-            self._items += items
-            sizes.append(len(items))
-        self._message_of: Ints = np.repeat(np.arange(len(messages)), sizes)
-        self._first_item: Ints = np.cumsum([0, *sizes])
+        self._first_item = [0]  # of each message
         self._sources: Ints = np.array([(one.partition, one.offset, one.timestamp) for one in messages]).T
+        self._items_of = lru_cache(maxsize=1)(parse_message)  # again, for the few that are refused
 
     def route(self, latest: int) -> Routed:
-        decoded = decode(self._items, range(len(self._items)), self._message_of.tolist(), latest)
-        for rejection in decoded.rejections:
+        slabs = [decode(*slab, latest) for slab in self._slabs()]
+        for rejection in (rejection for slab in slabs for rejection in slab.rejections):
             self._refuse(rejection.origin, rejection.kind, rejection.reason)
-        self._routed.readings = len(decoded.readings)
-        self._account_for_strangers(decoded.readings)
+        valid = Readings.join([slab.readings for slab in slabs])
+        self._routed.readings = len(valid)
+        valid = replace(valid, origin=valid.origin - np.array(self._first_item)[valid.message])
 
-        readings = dict(split_by_office(decoded.readings, self._ruleset))
-        notices = self._notices_by_office(decoded)
+        readings = split_by_office(valid, self._ruleset)
+        self._account_for_strangers(readings.pop(NOWHERE, valid[:0]))
+        notices = self._notices_by_office(notice for slab in slabs for notice in slab.notices)
         for office in sorted(readings.keys() | notices.keys()):
-            ours = readings[office] if office in readings else decoded.readings[:0]
+            ours = readings[office] if office in readings else valid[:0]
             self._routed.entries += self._entries(office, ours, notices.get(office, {}))
         return self._routed
+
+    def _slabs(self) -> Iterator[tuple[list[object], Ints, Ints]]:
+        """Items with their origins and messages, few enough to stay in the processor's cache while decoded."""
+        items: list[object] = []
+        first = 0
+        for end, message in enumerate(self._messages, 1):
+            try:
+                items += parse_message(message.value or b"")
+            except InputError as error:
+                self._routed.refuse(message, "malformed", str(error))
+            self._first_item.append(self._first_item[first] + len(items))
+            if len(items) >= _SLAB_ITEMS or end == len(self._messages):
+                bounds = self._first_item[first:]
+                yield items, np.arange(bounds[0], bounds[-1]), np.arange(first, end).repeat(np.diff(bounds))
+                items, first = [], end
 
     def _entries(
         self, office: str, readings: Readings, notices: dict[int, list[Notice]]
@@ -136,37 +146,39 @@ class _Sorting:
             yield self._columns(office, readings)
 
     def _columns(self, office: str, readings: Readings) -> Columns:
-        placed = replace(readings, origin=readings.origin - self._first_item[readings.message])
-        return Columns(office, self._messages[0].topic, self._sources[:, readings.message], placed)
+        return Columns(
+            office, self._messages[0].topic, self._sources.take(readings.message, axis=1), readings
+        )
 
-    def _notices_by_office(self, decoded: Decoded) -> dict[str, dict[int, list[Notice]]]:
+    def _notices_by_office(self, notices: Iterable[Notice]) -> dict[str, dict[int, list[Notice]]]:
         by_office: dict[str, dict[int, list[Notice]]] = defaultdict(lambda: defaultdict(list))
-        for notice, item in zip(decoded.notices, decoded.notice_origins, strict=True):
+        for notice in notices:
             if not (offices := self._ruleset.offices_of(notice)):
-                self._refuse(item, "unknown_area", "the record names no area that is judged here")
+                self._refuse(notice.origin, "unknown_area", "the record names no area that is judged here")
             for office in offices:
-                by_office[office][int(self._message_of[item])].append(notice)
+                by_office[office][self._message_of(notice.origin)].append(notice)
         return by_office
 
-    def _account_for_strangers(self, readings: Readings) -> None:
+    def _account_for_strangers(self, strangers: Readings) -> None:
         """A national snapshot is full of stations that we do not use. Any other id is likely a slip."""
-        stations = readings.station.tolist()
-        strangers = set(stations) - self._ruleset.offices_of_station.keys()
-        if not strangers:
-            return
-        slips = {station for station in strangers if not is_amedas_id(station)}
-        for station, item in zip(stations, readings.origin.tolist(), strict=True):
-            if station in slips:
-                self._refuse(item, "unknown_station", f"no area uses the station {quoted(station)}")
-            elif station in strangers:
-                self._routed.unused_readings += 1
+        stations = strangers.station.tolist()
+        slips = {station for station in set(stations) if not is_amedas_id(station)}
+        rows = [row for row, station in enumerate(stations) if station in slips] if slips else []
+        for row in rows:
+            item = self._first_item[strangers.message[row]] + int(strangers.origin[row])
+            self._refuse(item, "unknown_station", f"no area uses the station {quoted(stations[row])}")
+        self._routed.unused_readings += len(stations) - len(rows)
+
+    def _message_of(self, item: int) -> int:
+        return bisect_right(self._first_item, item) - 1
 
     def _refuse(self, item: int, kind: str, reason: str) -> None:
-        message = self._message_of[item]
-        origin = origin_of(self._messages[message], item - int(self._first_item[message]))
+        number = self._message_of(item)
+        message, index = self._messages[number], item - self._first_item[number]
         # Not orjson, which would turn the NaN that was refused into null.
-        payload = json.dumps(self._items[item], ensure_ascii=False).encode(errors="backslashreplace")
-        self._routed.dead_letters.append(dead_letter(origin, kind, reason, payload))
+        text = json.dumps(self._items_of(message.value)[index], ensure_ascii=False)
+        payload = text.encode(errors="backslashreplace")
+        self._routed.dead_letters.append(dead_letter(origin_of(message, index), kind, reason, payload))
 
 
 def origin_of(message: ConsumerRecord, item: int | None = None) -> Origin:

@@ -190,7 +190,9 @@ _items = st.builds(
 def test_every_item_is_accounted_for_whatever_it_is_batched_with(items):
     result = decoded(*items)
     refused = [rejection.origin for rejection in result.rejections]
-    assert {*result.readings.origin.tolist(), *result.notice_origins, *refused} == set(range(len(items)))
+    assert {*result.readings.origin.tolist(), *(notice.origin for notice in result.notices), *refused} == set(
+        range(len(items))
+    )
     assert list(result.readings.records()) == [record for item in items for record in records(item)]
     for element, column in result.readings.values.items():
         assert not np.any((column < ELEMENTS[element].lowest) | (column > ELEMENTS[element].highest))
