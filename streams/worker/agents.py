@@ -8,6 +8,7 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
 from dataclasses import dataclass
+from functools import partial
 
 import orjson
 from aiokafka import ConsumerRecord
@@ -112,7 +113,8 @@ class Judge:
         shards = [self.shards[run[0].partition] for run in batch.runs]
         self._undelivered = True
         # 1. Judge, in memory only. After a crash the checkpoint and the log give the same output again.
-        output = await self._judge(zip(shards, batch.runs, strict=True))
+        with self._context.health.working(partial(_clocks, shards)):
+            output = await self._judge(zip(shards, batch.runs, strict=True))
         # 2. Deliver the alerts and the dead letters. Before 4, or a crash in between would lose them.
         await self._deliver(output)
         self._undelivered = False
@@ -192,3 +194,8 @@ class Judge:
             self._table.update(values)
             context.metrics.checkpoints.labels("ok").inc()
             context.metrics.checkpoint_bytes.inc(sum(map(len, values.values())))
+
+
+def _clocks(shards: Iterable[Shard]) -> list[int]:
+    """Read from the watchdog's thread, hence the copy."""
+    return [desk.office.clock for shard in shards for desk in list(shard.desks.values())]

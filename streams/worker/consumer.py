@@ -6,26 +6,22 @@ each partition starts. The next fetch waits for the agents, so batches grow by t
 """
 
 import asyncio
-import time
-from collections.abc import AsyncIterator, Coroutine, Iterable, Mapping
+from collections.abc import AsyncIterator, Collection, Coroutine, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
-from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
+from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import IllegalStateError, KafkaError
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP, ConsumerMessage
 
 from streams.kafka.connection import Connection
 from streams.kafka.progress import Offsets
-from streams.worker.merging import Merger
+from streams.worker.intake import Fetch, Intake, Runs
 
 T = TypeVar("T")
 
-# A call of the engine costs much the same for one snapshot as for twenty, so a backlog goes in large batches,
-# and is routed for a while before it is judged.
-_RUN_AHEAD_SECONDS = 2
 _BYTES_AT_ONCE = 4 * 2**20
 _MESSAGES_AT_ONCE = 20_000
 _POLL_MS = 100
@@ -33,19 +29,12 @@ _POLL_MS = 100
 
 @dataclass
 class Batch:
-    runs: list[list[ConsumerRecord]]  # of the log, a partition each; of the input, in order of arrival
+    runs: Runs  # of the log, a partition each; of the input, in order of arrival
     handled: asyncio.Event = field(default_factory=asyncio.Event)
 
     def acknowledge(self) -> None:
         """Its results are safe in Kafka, so its offsets may be committed."""
         self.handled.set()
-
-
-@dataclass
-class _Fetch:
-    messages: dict[TopicPartition, list[ConsumerRecord]] = field(default_factory=dict)
-    positions: Offsets = field(default_factory=dict)
-    unfinished: set[TopicPartition] = field(default_factory=set)  # the broker has more of these
 
 
 class Owner(Protocol):
@@ -69,9 +58,7 @@ class BatchConsumer(driver.Consumer):
         super().__init__(*arguments, **options)
         self.positions: Offsets = {}  # all before these is acknowledged
         self._sent_positions: Offsets = {}
-        self._merger = Merger()
-        self._has_backlog = False  # of input
-        self._judged_at = 0.0  # when the log was last judged to its end
+        self._intake = Intake(set(), self._fetch, owner.ends)
         self._assigned = False
         self.has_taken_over = False
         self.took_over = asyncio.Event()
@@ -103,7 +90,7 @@ class BatchConsumer(driver.Consumer):
                 self.has_taken_over = False
                 await self.owner.hand_over()
                 await self.commit_positions()
-                self.positions, self._sent_positions, self._merger = {}, {}, Merger()
+                self.positions, self._sent_positions = {}, {}
 
     async def on_partitions_revoked(self, revoked: set[TP]) -> None:
         try:
@@ -141,54 +128,31 @@ class BatchConsumer(driver.Consumer):
 
     async def _next_batches(self) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
         """A batch for each agent that has work. Ends when both have acknowledged."""
-        log_topic, held = self.owner.connection.topics.log, self._merger.held_from
-        wanted = self.positions.keys() - held.keys()
-        runs_ahead = self._has_backlog and time.monotonic() < self._judged_at + _RUN_AHEAD_SECONDS
-        if runs_ahead:
-            wanted = {tp for tp in wanted if tp.topic != log_topic} or wanted
-        fetch = await self._fetch(list(wanted), 10 if held else 10 * _POLL_MS)
-        if not fetch.positions:
-            return
-        for_judge = [messages for tp, messages in fetch.messages.items() if tp.topic == log_topic]
-        for_route = await self._input_in_order(fetch, {tp for tp in wanted if tp.topic != log_topic})
-        batches = [Batch(runs) for runs in (for_route, for_judge) if runs]
+        work = await self._intake.next(self.positions)
+        batches = [Batch(runs) for runs in (work.to_route, work.to_judge) if runs]
         for batch in batches:
             yield self._as_event(batch)
         for batch in batches:
             await batch.handled.wait()
-        self.positions |= fetch.positions | self._merger.held_from
-        behind = {tp.topic for tp in fetch.unfinished}
-        self._has_backlog = bool(behind - {log_topic})
-        if not runs_ahead and log_topic not in behind:
-            self._judged_at = time.monotonic()
-        self.owner.note_progress([*fetch.messages, *(self._merger.held_from if for_route else ())])
-
-    async def _input_in_order(self, fetch: _Fetch, inputs: set[TopicPartition]) -> list[list[ConsumerRecord]]:
-        fetched = {tp: messages for tp, messages in fetch.messages.items() if tp in inputs}
-        if not fetched and not self._merger.held_from:
-            return []
-        # Partitions are fetched ahead at different moments, so what came with one says nothing of another.
-        try:
-            ends = await self.owner.ends(inputs)
-        except KafkaError:
-            return self._merger.runs(fetched, inputs)
-        return self._merger.runs(fetched, {tp for tp in inputs if fetch.positions[tp] < ends[tp]})
+        self.positions |= work.positions
+        self.owner.note_progress(work.moved)
 
     async def _take_over(self) -> None:
         sources = {TopicPartition(*tp) for tp in self.assignment() if not self._is_changelog_tp(tp)}
         self.positions = await self.owner.take_over(sources)
+        log = {tp for tp in sources if tp.topic == self.owner.connection.topics.log}
+        self._intake = Intake(log, self._fetch, self.owner.ends)
         self.has_taken_over = True
         await self._in_thread(_seek(self._client, self.positions))
         self.took_over.set()
 
-    async def _fetch(self, partitions: list[TopicPartition], timeout_ms: int) -> _Fetch:
-        """Nothing, if a rebalance cuts in. The next assignment starts from known offsets anyway."""
+    async def _fetch(self, partitions: Collection[TopicPartition], timeout_ms: int) -> Fetch:
         if not partitions or not self._assigned:
             await asyncio.sleep(0.02)
-            return _Fetch()
+            return Fetch()
         self._fetching = fetching = self._in_thread(_fetch(self._client, partitions, timeout_ms))
         await asyncio.wait([fetching])
-        return _Fetch() if fetching.cancelled() else fetching.result()
+        return Fetch() if fetching.cancelled() else fetching.result()
 
     def _in_thread(self, work: Coroutine[Any, Any, T]) -> asyncio.Future[T]:
         return asyncio.wrap_future(asyncio.run_coroutine_threadsafe(work, self._thread.thread_loop))
@@ -222,14 +186,14 @@ async def _seek(client: AIOKafkaConsumer, offsets: Mapping[TopicPartition, int])
         client.seek(tp, offsets[tp])
 
 
-async def _fetch(client: AIOKafkaConsumer, partitions: list[TopicPartition], timeout_ms: int) -> _Fetch:
+async def _fetch(client: AIOKafkaConsumer, partitions: Collection[TopicPartition], timeout_ms: int) -> Fetch:
     try:
         messages = await client.getmany(*partitions, timeout_ms=timeout_ms, max_records=_MESSAGES_AT_ONCE)
         # A transaction's marker takes an offset, so the position can be past the last message.
         positions = {tp: await client.position(tp) for tp in partitions}
         ends = {tp: client.last_stable_offset(tp) for tp in client.assignment()}
     except IllegalStateError:  # no longer assigned
-        return _Fetch()
-    return _Fetch(
+        return Fetch()
+    return Fetch(
         messages, positions, {tp for tp in partitions if ends[tp] is None or positions[tp] < ends[tp]}
     )

@@ -2,7 +2,7 @@
 
 import logging
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import accumulate
@@ -23,6 +23,8 @@ from streams.worker.checkpoints import Checkpoint, Marks
 from streams.worker.entries import Columns, Parcel
 
 log = logging.getLogger(__name__)
+
+_SLOW_ROWS_AT_ONCE = 256
 
 Step = Callable[[Office], Outcome]
 
@@ -59,21 +61,19 @@ class Desk:
     def checkpoint(self, offset: int) -> Checkpoint:
         return Checkpoint(max(offset, self.judged_until), dict(self._marks), self._save())
 
-    def judge_columns(self, entries: Sequence[Columns]) -> Output:
+    def judge_columns(self, entries: Sequence[Columns]) -> Iterator[Output]:
         fresh = [part for part in map(self._without_repeats, entries) if len(part.readings)]
-        if not fresh:
-            return Output()
         readings = _numbered([entry.readings for entry in fresh])
-        outcome = self._judge_readings(readings)
         starts = list(accumulate((len(entry.readings) for entry in fresh), initial=0))
-        letters = []
-        for rejection in outcome.rejections:
-            row = rejection.origin
-            entry = bisect_right(starts, row) - 1
-            origin = fresh[entry].origin(row - starts[entry])
-            payload = orjson.dumps(next(readings[row : row + 1].records()))
-            letters.append(dead_letter(origin, rejection.kind, rejection.reason, payload))
-        return Output(outcome.alerts, letters)
+        for portion in self._portions(readings):
+            outcome, letters = self._judge_readings(portion), []
+            for rejection in outcome.rejections:
+                row = rejection.origin
+                entry = bisect_right(starts, row) - 1
+                origin = fresh[entry].origin(row - starts[entry])
+                payload = orjson.dumps(next(readings[row : row + 1].records()))
+                letters.append(dead_letter(origin, rejection.kind, rejection.reason, payload))
+            yield Output(outcome.alerts, letters)
 
     def judge_parcel(self, parcel: Parcel) -> Output:
         origin = parcel.origin
@@ -99,6 +99,15 @@ class Desk:
         outcome = self._apply(lambda office: office.adopt(rules, annex))
         self.annex = annex
         return Output(outcome.alerts)
+
+    def _portions(self, readings: Readings) -> Iterator[Readings]:
+        """Whole messages, and few of them where each step is slow."""
+        while len(readings):
+            is_slow = self.office.looks_ahead or (readings.issued != NEVER).any()
+            last = readings.message[: _SLOW_ROWS_AT_ONCE if is_slow else None][-1]
+            end = int(np.searchsorted(readings.message, last, "right"))
+            yield readings[:end]
+            readings = readings[end:]
 
     def _judge_readings(self, readings: Readings) -> Outcome:
         """If the engine raises, halve the readings until only the row at fault is left out."""

@@ -7,7 +7,8 @@ import logging
 import os
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from aiokafka import TopicPartition
 
@@ -26,6 +27,7 @@ class Health:
     def __init__(self, stuck_after: float) -> None:
         self._stuck_after = stuck_after
         self._progress = {GROUP: time.monotonic()}
+        self._pulse: Callable[[], object] | None = None
 
     def expect(self, duties: Iterable[str]) -> None:
         """New duties start as far behind as the old, so that endless rebalancing is seen as a stall too."""
@@ -37,6 +39,15 @@ class Health:
 
     def advance_all(self) -> None:
         self.advance(*self._progress)
+
+    @contextmanager
+    def working(self, pulse: Callable[[], object]) -> Iterator[None]:
+        """Long work that cannot stop to report counts as progress for as long as `pulse` keeps changing."""
+        self._pulse = pulse
+        try:
+            yield
+        finally:
+            self._pulse = None
 
     @property
     def stalled_seconds(self) -> float:
@@ -54,7 +65,10 @@ class Health:
         threading.Thread(target=self._watch, name="watchdog", daemon=True).start()
 
     def _watch(self) -> None:
+        last = None
         while self.stalled_seconds < self._stuck_after:
             time.sleep(0.5)
+            if (pulse := self._pulse) and last != (last := pulse()):
+                self.advance_all()
         log.critical("Exiting, so that another worker can take over: %s", self.problem)
         os._exit(1)

@@ -4,6 +4,7 @@ import logging
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import chain
 
 import orjson
 from aiokafka import ConsumerRecord
@@ -23,7 +24,7 @@ log = logging.getLogger(__name__)
 WORK_SECONDS = 2.0
 # or after this much input, which bounds what the desks keep for rolling back.
 VOLUME_BYTES = 16 * 2**20
-_ROWS_AT_ONCE = 8192  # the worker answers nothing else during one call of the engine
+_ROWS_AT_ONCE = 16_384  # the worker answers nothing else during one call of the engine
 
 
 class Shard:
@@ -119,10 +120,10 @@ class Shard:
                 self._note_input(int(sources[2, 0]), len(readings) * 8 * (len(readings.values) + 8))
                 self._waiting[office].append(entry)
                 if sum(len(waiting.readings) for waiting in self._waiting[office]) >= _ROWS_AT_ONCE:
-                    yield self._judge_waiting(office)
+                    yield from self._judge_waiting(office)
             case Parcel(office, origin, payload=payload):
                 self._note_input(origin.timestamp, len(payload))
-                yield self._judge_waiting(office)
+                yield from self._judge_waiting(office)
                 yield self.desks[office].judge_parcel(entry)
             case Tick(wall) if wall is not None:
                 yield from self._judge_all_waiting()
@@ -165,11 +166,11 @@ class Shard:
         self.oldest_input = self.oldest_input or stamp
         self._volume += size
 
-    def _judge_waiting(self, office: str) -> Output:
+    def _judge_waiting(self, office: str) -> Iterator[Output]:
         return self.desks[office].judge_columns(self._waiting.pop(office, ()))
 
     def _judge_all_waiting(self) -> Iterator[Output]:
-        return map(self._judge_waiting, list(self._waiting))
+        return chain.from_iterable(map(self._judge_waiting, list(self._waiting)))
 
 
 def _unless_it_fails(message: ConsumerRecord, step: Callable[..., Output], *arguments: object) -> Output:

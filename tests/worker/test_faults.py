@@ -192,6 +192,15 @@ def test_a_tick_carries_no_time_while_input_waits_to_be_routed(kafka):
     assert quiet.wall > 0 and waiting.wall is None
 
 
+def test_one_message_that_takes_long_to_judge_is_not_taken_for_a_stall(kafka):
+    """With a forecast in hand, each of its minutes is a step of its own."""
+    worker = kafka.worker("--area", OTARU, "--station", "A", "--stuck-after", "5s")
+    forecast = wind(200, 1) | {"issued": wind(0, 1)["time"]}
+    kafka.send(kafka.topics.observations, [forecast, *(wind(n / 60, 1) for n in range(1500)), wind(25, 30)])
+    wait_for(lambda: kafka.values(kafka.topics.alerts) or worker.assert_running())
+    assert levels(kafka.values(kafka.topics.alerts)) == ["warning"]
+
+
 def test_a_worker_that_cannot_reach_its_broker_fails_its_probe_and_exits(cluster, kafka):
     kafka.options[1] = cluster.address
     worker = kafka.worker(*OPTIONS, "--stuck-after", "5s")

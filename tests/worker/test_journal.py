@@ -72,6 +72,18 @@ def test_a_message_routed_twice_does_not_undo_its_correction():
     assert levels(rig.judge().alerts) == ["warning", "none"]
 
 
+def test_a_backlog_with_forecasts_is_judged_in_portions_to_the_same_end():
+    backlog = [wind(100, 1) | {"issued": wind(0, 1)["time"]}, *([each] * 100 for each in gusts(8))]
+    at_once, singly = Rig(rules([OTARU])), Rig(rules([OTARU]))
+    at_once.route(messages(backlog))
+    portions = list(at_once.shard.judge(at_once.log))
+    for one in messages(backlog):
+        singly.route([one])
+        singly.judge()
+    assert len(portions) == 3
+    assert [alert for portion in portions for alert in portion.alerts] == singly.output.alerts != []
+
+
 def test_a_topic_made_anew_is_not_taken_for_repeats():
     rig = Rig()
     rig.route(messages(gusts(3)))
