@@ -1,17 +1,19 @@
 """Readings a second through Kafka.
 
 A warm process is frozen while a backlog is written, and timed from its thaw until the broker has its last
-output. The figure is the median of three such backlogs.
+output. The contenders take turns, so that a slow spell of the machine falls on all, and each figure is the
+median of five turns.
 """
 
 import time
-from collections.abc import AsyncIterator
-from dataclasses import dataclass
+from collections.abc import AsyncIterator, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager
 from statistics import median
+from typing import NamedTuple
 
 from benchmarks.national import SNAPSHOTS_A_DAY
 from benchmarks.rig.bench import Bench
-from benchmarks.rig.contenders import FAUST, KAFKA_STREAMS, QUIX, WORKER
+from benchmarks.rig.contenders import FAUST, KAFKA_STREAMS, QUIX, WORKER, Contender
 from benchmarks.rig.figures import Figure, Result
 from benchmarks.rig.snow import agreement, plain_alerts
 from benchmarks.rig.trial import Form, Trial, bytes_in, one_by_one, trial_of, whole
@@ -20,20 +22,19 @@ from benchmarks.rig.trial import Form, Trial, bytes_in, one_by_one, trial_of, wh
 _SESSION = "--session-timeout", "45s"
 
 
-@dataclass(frozen=True)
-class Pace:
+class Pace(NamedTuple):
     per_second: float
     per_processor_second: float
 
 
 async def snapshots(bench: Bench) -> AsyncIterator[Result]:
     """Readings a second in national snapshots, beside Quix Streams and Kafka Streams."""
-    paces, start_ups, changelogs, alerts = {}, {}, {}, {}
-    for contender in (WORKER, QUIX, KAFKA_STREAMS):
-        async with trial_of(bench, contender, *(_SESSION if contender is WORKER else ())) as trial:
-            await trial.warm_up()
+    start_ups, changelogs, alerts = {}, {}, {}
+    async with _warm(bench, WORKER, QUIX, KAFKA_STREAMS) as trials:
+        for contender, trial in trials.items():
             start_ups[contender] = (await trial.new_outputs())[0].timestamp / 1000 - trial.started_at
-            paces[contender] = await _pace(bench, trial, 3 * SNAPSHOTS_A_DAY, whole)
+        paces = await _paces(bench, trials, 3 * SNAPSHOTS_A_DAY, whole)
+        for contender, trial in trials.items():
             trial.service.stop()
             changelogs[contender] = bytes_in(await trial.changelog()) / trial.taken / bench.nation.stations
             alerts[contender] = await trial.alerts()
@@ -52,31 +53,47 @@ async def snapshots(bench: Bench) -> AsyncIterator[Result]:
 
 async def singles(bench: Bench) -> AsyncIterator[Result]:
     """Readings a second, one to a message, beside Faust only decoding and forwarding them."""
-    count = bench.size(full=24, quick=36)
-    async with trial_of(bench, WORKER, *_SESSION) as trial:
-        await trial.warm_up()
-        ours = await _pace(bench, trial, count, one_by_one)
-        plain = plain_alerts(bench.snow_rules, bench.nation, trial.taken)
-        yield agreement("the rule in plain Python", await trial.alerts(), plain)
-    async with trial_of(bench, FAUST) as trial:
-        await trial.warm_up()
-        theirs = await _pace(bench, trial, count, one_by_one)
-    for figure in _figures("one to a message", ours, FAUST.name, theirs, 0.5):
+    async with _warm(bench, WORKER, FAUST) as trials:
+        paces = await _paces(bench, trials, bench.size(full=24, quick=36), one_by_one)
+        plain = plain_alerts(bench.snow_rules, bench.nation, trials[WORKER].taken)
+        yield agreement("the rule in plain Python", await trials[WORKER].alerts(), plain)
+    for figure in _figures("one to a message", paces[WORKER], FAUST.name, paces[FAUST], 0.5):
         yield figure
+
+
+@asynccontextmanager
+async def _warm(bench: Bench, *contenders: Contender) -> AsyncIterator[dict[Contender, Trial]]:
+    async with AsyncExitStack() as running:
+        trials = {}
+        for contender in contenders:
+            options = _SESSION if contender is WORKER else ()
+            trials[contender] = await running.enter_async_context(trial_of(bench, contender, *options))
+            await trials[contender].warm_up()
+        yield trials
+
+
+async def _paces(
+    bench: Bench, trials: Mapping[Contender, Trial], snapshots: int, form: Form
+) -> dict[Contender, Pace]:
+    turns = [
+        [await _pace(bench, trial, snapshots, form) for trial in trials.values()]
+        for _ in range(bench.size(full=5, quick=1))
+    ]
+    return {
+        contender: Pace(*map(median, zip(*paces, strict=True)))
+        for contender, paces in zip(trials, zip(*turns, strict=True), strict=True)
+    }
 
 
 async def _pace(bench: Bench, trial: Trial, snapshots: int, form: Form) -> Pace:
     """`snapshots` must end on the hour, when snow is reported, so that the last of them has alerts."""
-    readings, rates, processor_rates = snapshots * bench.nation.stations, [], []
-    for _ in range(bench.size(full=3, quick=1)):
-        backlog = trial.take(snapshots, form)
-        with trial.service.frozen():
-            await trial.send(backlog)
-            used, thawed = trial.service.processor_seconds, time.time()
-        await trial.settle()
-        processor_rates.append(readings / (trial.service.processor_seconds - used))
-        rates.append(readings / ((await trial.new_outputs())[-1].timestamp / 1000 - thawed))
-    return Pace(median(rates), median(processor_rates))
+    readings, backlog = snapshots * bench.nation.stations, trial.take(snapshots, form)
+    with trial.service.frozen():
+        await trial.send(backlog)
+        used, thawed = trial.service.processor_seconds, time.time()
+    await trial.settle()
+    used = trial.service.processor_seconds - used
+    return Pace(readings / ((await trial.new_outputs())[-1].timestamp / 1000 - thawed), readings / used)
 
 
 def _figures(form: str, ours: Pace, peer: str, theirs: Pace, target: float) -> list[Figure]:
