@@ -54,7 +54,8 @@ def read_wording(
         text, _, footnotes["※"] = text.partition("※")
         text += "※"
     context = Context(text, hazard)
-    tokens, unread_notes = _without_asides(tokenize(text, regions), footnotes, context)
+    tokens = tuple(_seasons_of(hazard, token) for token in tokenize(text, regions))
+    tokens, unread_notes = _without_asides(tokens, footnotes, context)
     only_a_heading = read_topic(tokens, context)
     if only_a_heading and not context.notes and not unread_notes:
         return Reading(None)
@@ -67,6 +68,16 @@ def read_wording(
         condition = c.LeftToJudgement(text.strip())
     condition = any_of((_completed(condition, hazard), *map(c.LeftToJudgement, unread_notes)))
     return Reading(condition, (*context.unknown, *unread_notes), tuple(dict.fromkeys(context.notes)))
+
+
+def _seasons_of(hazard: str, token: Token) -> Token:
+    """Only in a frost row does 3月20日以降 have an end that can be assumed."""
+    if isinstance(token.meaning, m.Brackets):
+        inside = tuple(_seasons_of(hazard, each) for each in token.meaning.tokens)
+        return replace(token, meaning=m.Brackets(inside))
+    if hazard != "frost" and isinstance(token.meaning, m.Period) and "_frost_" in (token.meaning.dates or ""):
+        return replace(token, meaning=m.Period(None))
+    return token
 
 
 def _without_asides(

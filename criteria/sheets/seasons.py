@@ -6,9 +6,11 @@ import re
 from criteria.sheets.spelling import COUNT, number
 
 ALL_YEAR = "01-01..12-31"
+_MIDSUMMER = "08-01"  # late frosts come before it, and early ones after
 _DATE = rf"{COUNT}月(?:{COUNT}日|[上中下]旬|末日?)?"
 _RANGE = rf"(?:{_DATE}|{COUNT})(?:~|から|-){_DATE}(?:まで)?"
 _FROST = "[早初晩遅]霜期?"
+_OPEN_ENDED = rf"{_DATE}(?:以降|以後|から|まで|以前)"
 _NAMED = {
     "通年|年間": ALL_YEAR,
     "夏[期季]|暖候期": "$summer",
@@ -30,8 +32,9 @@ SEASON = "|".join(
     (
         rf"(?:{_NAME})\({_RANGE}\)",
         rf"{_RANGE}(?:の{_FROST})?",
-        rf"{_DATE}(?:以降|以後|から|まで|以前)の?{_FROST}",
-        rf"{_DATE}(?!以[降後前]|から|まで)",
+        rf"{_OPEN_ENDED}(?:の?{_FROST})?",
+        rf"{_FROST}\({_OPEN_ENDED}\)",
+        _DATE,
         rf"(?:{_NAME})間?",
     )
 )
@@ -43,12 +46,13 @@ def season_dates(words: str) -> str | None:
         if dates := re.search(_RANGE, words):
             first, last = re.split("~|から|-", dates[0].removesuffix("まで"))
             return f"{_ends(first)[0]}..{_ends(last)[1]}"
-        if date := re.match(_DATE, words):
+        if date := re.search(_DATE, words):
             first, last = _ends(date[0])
-            frost = "$early_frost" if re.search("[早初]霜", words) else "$late_frost"
+            is_early = re.search("[早初]霜", words) if "霜" in words else first >= _MIDSUMMER
+            frost = "$early_frost" if is_early else "$late_frost"
             if re.search("まで|以前", words):
                 first = f"{frost}_start"
-            elif "霜" in words:
+            elif re.match(_OPEN_ENDED, words[date.start() :]):
                 last = f"{frost}_end"
             return f"{first}..{last}"
     except ValueError:

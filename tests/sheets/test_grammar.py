@@ -256,3 +256,16 @@ def test_any_wording_gives_a_valid_rule_that_accounts_for_every_number(words, ha
     assert all(number in written for number in re.findall(r"7\d\d", text))
     if reading.condition and not needs_judgement(reading.condition):
         assert any(isinstance(node, c.Compare | c.Assume) for node in c.walk(reading.condition))
+
+
+@pytest.mark.parametrize(
+    ("hazard", "season", "read"),
+    [
+        ("frost", "3月20日以降", "in 03-20..$late_frost_end and minimum ≤ 3 °C"),
+        ("frost", "晩霜期(3月以降)", "in 03-01..$late_frost_end and minimum ≤ 3 °C"),
+        ("frost", "11月20日まで", "in $early_frost_start..11-20 and minimum ≤ 3 °C"),
+        ("low_temperature", "3月20日以降", "?「3月20日以降 最低気温3℃以下」"),
+    ],
+)
+def test_only_frost_has_a_season_to_close_an_open_date(hazard, season, read):
+    assert meaning(hazard, f"{season} 最低気温3℃以下") == read
