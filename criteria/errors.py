@@ -14,3 +14,8 @@ def quoted(value: object) -> str:
     """A user's value for a message, cut short so that a huge one cannot flood a log."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 alert`, `1,200 alerts`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

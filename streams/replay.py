@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from criteria.engine.engine import Engine
 from criteria.engine.office import Outcome, Record
-from criteria.errors import InputError, quoted
+from criteria.errors import InputError, counted, quoted
 from criteria.records.alerts import Alert
 from criteria.records.readings import Readings
 from criteria.times import NEVER, format_time
@@ -65,16 +65,15 @@ class Account:
             why = how if unused else "the files hold no usable record for these areas"
             raise InputError(f"nothing was judged: {why}")
         span = f"{format_time(self.first_time)[:16]} to {format_time(engine.data_time)[:16]} JST"
-        self.say(f"Judged {span}: {self.readings:,} readings, {self.alerts:,} alerts.")
+        self.say(f"Judged {span}: {counted(self.readings, 'reading')}, {counted(self.alerts, 'alert')}.")
         if self.skipped:
-            shown = f"the first {_PROBLEMS_SHOWN} are" if self.skipped > _PROBLEMS_SHOWN else "all are"
+            shown = f"the first {_PROBLEMS_SHOWN} " if self.skipped > _PROBLEMS_SHOWN else ""
             self.say(
-                f"Skipped {self.skipped:,} bad lines or values; {shown} named above. --strict stops instead."
+                f"Skipped {counted(self.skipped, 'bad item')}, {shown}named above. --strict stops instead."
             )
         if unused:
-            self.say(
-                f"Passed over {context.unwanted_rows:,} readings of stations that no area uses: {unused}."
-            )
+            readings = counted(context.unwanted_rows, "reading")
+            self.say(f"Passed over {readings} of stations that no area uses: {unused}.")
         for line in self._never_judged(engine):
             self.say(line)
 
@@ -119,7 +118,7 @@ class Changes:
         yield f"With the rules of {name}{':' if self.differing else ' the levels would be the same.'}"
         for key in sorted(self.differing):
             now, instead = self.counts[key]
-            yield f"  {key}: {instead:,} episodes " + (
+            yield f"  {key}: {counted(instead, 'episode')} " + (
                 f"in place of {now:,}" if now != instead else "too, but other times or levels"
             )
 

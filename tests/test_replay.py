@@ -135,7 +135,7 @@ def test_compare_says_what_other_rules_would_change(gale, tmp_path):
         otaru.read_text("utf-8").replace("wind_speed >= 18", "wind_speed >= 20"), "utf-8"
     )
     _, notes = replay(gale, *OTARU, "--compare", tmp_path, "--report", tmp_path / "out.html")
-    assert "0120300 wind: 1 episodes too, but other times or levels" in notes
+    assert "0120300 wind: 1 episode too, but other times or levels" in notes
     assert "小樽市" in (tmp_path / "out.html").read_text("utf-8")
 
 

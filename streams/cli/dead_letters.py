@@ -11,7 +11,7 @@ from typing import Any
 import click
 import orjson
 
-from criteria.errors import InputError
+from criteria.errors import InputError, counted
 from criteria.times import format_time
 from streams.cli.kafka_options import kafka_options
 from streams.kafka import Connection, read_topic
@@ -101,8 +101,8 @@ def resend(connection: Connection, selection: Selection) -> None:
                 elif (digest := hashlib.sha256(payload).digest()) not in sent:
                     await producer.send_and_wait(letter["topic"], payload, partition=0)
                     sent.add(digest)
-        unsent = f" {left:,} dead letters hold nothing that can be sent." if left else ""
-        click.echo(f"Sent {len(sent):,} records again.{unsent}", err=True)
+        unsent = f" Left {counted(left, 'dead letter')} with nothing to send." if left else ""
+        click.echo(f"Sent {counted(len(sent), 'record')} again.{unsent}", err=True)
 
     asyncio.run(send())
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from criteria.errors import InputError
+from criteria.errors import InputError, counted
 from criteria.records.readings import Readings
 from streams.cli.kafka_options import kafka_options
 from streams.cli.rule_options import RuleOptions, rule_options
@@ -85,8 +85,8 @@ async def _feed_files(
         messages = await publish_all(connection, chunks())
     if not messages:
         raise InputError("nothing was sent: the files hold no usable record")
-    skipped = f" Skipped {account.skipped:,} bad lines or values." if account.skipped else ""
-    click.echo(f"Sent {sent:,} records in {messages:,} messages.{skipped}", err=True)
+    skipped = f" Skipped {counted(account.skipped, 'bad item')}." if account.skipped else ""
+    click.echo(f"Sent {counted(sent, 'record')} in {counted(messages, 'message')}.{skipped}", err=True)
 
 
 async def _feed_live(

@@ -106,6 +106,16 @@ def test_the_lead_decides_between_levels_3_and_4(annex, hour, level):
     assert watcher.send(forecast("soil_index", CELLS, [50] * 8, 1.5)).level("landslide") == "none"
 
 
+def test_an_index_that_was_never_fed_holds_no_level_up_but_one_that_stops_does(annex):
+    def calm_again(watcher):
+        for hours in (1, 2):
+            watcher.send(analysis("surface_index", CELLS, 0, hours))
+        return watcher.level("heavy_rain")
+
+    assert calm_again(Watcher(annex).send(analysis("surface_index", CELLS, 10))) == "none"
+    assert calm_again(Watcher(annex).send(fields(basin_index=5))) == "advisory"
+
+
 def test_evidence_names_the_worst_cell(annex):
     soil = np.array(first(3, 190))
     soil[1] = 195
