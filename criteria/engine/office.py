@@ -72,10 +72,9 @@ class Office:
         """The newest observation or run."""
         return self._state.data_time
 
-    @property
-    def looks_ahead(self) -> bool:
-        """It holds forecasts or grids, so it judges a step at a time, at many times the cost."""
-        return bool(self._state.store.forecasts) or self._state.notices.has_forecast or self._grids.active
+    def would_judge_singly(self, readings: Readings) -> bool:
+        """With forecasts or grids it goes a step at a time, at many times the cost."""
+        return self._looks_ahead or self._grids.would_keep(readings) or bool((readings.issued != NEVER).any())
 
     # What moves it
 
@@ -111,7 +110,7 @@ class Office:
         if self.data_time != NEVER and time > self.clock and time >= self._next_moment:
             while len(times := self._moments(time)):
                 # Forecasts and grids are judged a step at a time, but only until they are forgotten.
-                self._judge_steps(times[:1] if self.looks_ahead else times, None, outcome)
+                self._judge_steps(times[:1] if self._looks_ahead else times, None, outcome)
             self._next_moment = int(min(self._moments(time + HOUR), default=time + HOUR))
         return outcome
 
@@ -171,7 +170,7 @@ class Office:
 
     def _judge_readings(self, arrivals: Arrivals, outcome: Outcome) -> None:
         for run in arrivals.runs(self._state.store) if len(arrivals) else ():
-            singly = self.looks_ahead or self._grids.would_keep(run.readings)
+            singly = self.would_judge_singly(run.readings)
             for part in run.cut(run.step_starts) if singly else (run,):
                 self._judge_run(int(part.present[0]), part, [], outcome)
 
@@ -244,6 +243,10 @@ class Office:
         state.store.forget_before(self.clock - self._plan.history)
         state.notices.forget_before(self.clock - limits.LATENESS)
         self._grids.forget_before(self.clock)
+
+    @property
+    def _looks_ahead(self) -> bool:
+        return bool(self._state.store.forecasts) or self._state.notices.has_forecast or self._grids.active
 
     def _moments(self, until: int, after: int | None = None) -> Ints:
         state = self._state

@@ -6,9 +6,9 @@ If any step fails, the worker stops with the batch unacknowledged, and the next 
 import asyncio
 import logging
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
 from dataclasses import dataclass
-from functools import partial
 
 import orjson
 from aiokafka import ConsumerRecord
@@ -30,6 +30,8 @@ from streams.worker.rulebook import Rulebook
 from streams.worker.shard import Shard
 
 log = logging.getLogger(__name__)
+
+TURN_SECONDS = 2
 
 Encoders = Mapping[str, Callable[[Alert], bytes]]  # by topic
 
@@ -110,34 +112,46 @@ class Judge:
         self._levels.disown()
 
     async def handle(self, batch: Batch) -> None:
-        shards = [self.shards[run[0].partition] for run in batch.runs]
-        self._undelivered = True
-        # 1. Judge, in memory only. After a crash the checkpoint and the log give the same output again.
-        with self._context.health.working(partial(_clocks, shards)):
-            output = await self._judge(zip(shards, batch.runs, strict=True))
-        # 2. Deliver the alerts and the dead letters. Before 4, or a crash in between would lose them.
-        await self._deliver(output)
-        self._undelivered = False
-        self._observe_latency(shards)
-        # 3. Deliver the levels. After 2, so that no level is seen before the alert that set it.
-        await self._levels.publish(self._changed_levels(shards))
-        # 4. Store, now and then. What a checkpoint covers is never judged again.
-        await self._store([shard for shard in shards if shard.checkpoint_is_due(self._checkpoint_every)])
+        """In turns, so that the first alerts of a long backlog do not wait for the last."""
+        waiting = deque(batch.runs)
+        while waiting and not batch.is_recalled:
+            self._undelivered = True
+            # 1. Judge, in memory only. After a crash the checkpoint and the log give the same output again.
+            with self._context.health.working(self._clocks):
+                output, shards = await self._judge_for_a_turn(waiting)
+            # 2. Deliver the alerts and the dead letters. Before 4, or a crash in between would lose them.
+            await self._deliver(output)
+            self._undelivered = False
+            self._observe_latency(shards)
+            # 3. Deliver the levels. After 2, so that no level is seen before the alert that set it.
+            await self._levels.publish(self._changed_levels(shards))
+            # 4. Store, now and then. What a checkpoint covers is never judged again.
+            await self._store([shard for shard in shards if shard.checkpoint_is_due(self._checkpoint_every)])
         # 5. Commit. That only tells others how far we are: recovery goes by the checkpoints.
-        batch.acknowledge()
+        batch.acknowledge(undone=waiting)
 
-    async def _judge(self, work: Iterable[tuple[Shard, list[ConsumerRecord]]]) -> Output:
-        output, paused = Output(), time.monotonic()
-        for shard, messages in work:
+    async def _judge_for_a_turn(self, waiting: deque[list[ConsumerRecord]]) -> tuple[Output, list[Shard]]:
+        """What is left of a run goes to the back of the queue."""
+        output, shards, paused = Output(), list[Shard](), time.monotonic()
+        deadline = paused + TURN_SECONDS
+        while waiting and not (shards and time.monotonic() > deadline):
+            messages = waiting.popleft()
+            shards.append(shard := self.shards[messages[0].partition])
             self._mind_the_gap(shard, messages[0])
-            for part in shard.judge(messages):
+            for part in shard.judge(messages, deadline):
                 output.alerts += part.alerts
                 output.dead_letters += part.dead_letters
                 if time.monotonic() > paused + 1:  # a long backlog is progress, and probes want answers
                     self._context.health.advance_all()
                     await asyncio.sleep(0.01)
                     paused = time.monotonic()
-        return output
+            if rest := [message for message in messages if message.offset >= shard.position]:
+                waiting.append(rest)
+        return output, shards
+
+    def _clocks(self) -> list[int]:
+        """Read from the watchdog's thread, hence the copy."""
+        return [desk.office.clock for shard in self.shards.values() for desk in list(shard.desks.values())]
 
     def _mind_the_gap(self, shard: Shard, first: ConsumerRecord) -> None:
         if first.offset != shard.position:
@@ -194,8 +208,3 @@ class Judge:
             self._table.update(values)
             context.metrics.checkpoints.labels("ok").inc()
             context.metrics.checkpoint_bytes.inc(sum(map(len, values.values())))
-
-
-def _clocks(shards: Iterable[Shard]) -> list[int]:
-    """Read from the watchdog's thread, hence the copy."""
-    return [desk.office.clock for shard in shards for desk in list(shard.desks.values())]

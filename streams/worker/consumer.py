@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
-from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 from aiokafka.errors import IllegalStateError, KafkaError
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP, ConsumerMessage
@@ -30,10 +30,13 @@ _POLL_MS = 100
 @dataclass
 class Batch:
     runs: Runs  # of the log, a partition each; of the input, in order of arrival
+    is_recalled: bool = False  # the partitions are about to go, so do no more than it takes to stop safely
+    undone: Offsets = field(default_factory=dict)
     handled: asyncio.Event = field(default_factory=asyncio.Event)
 
-    def acknowledge(self) -> None:
-        """Its results are safe in Kafka, so its offsets may be committed."""
+    def acknowledge(self, undone: Iterable[list[ConsumerRecord]] = ()) -> None:
+        """But for the runs that are `undone`, its results are safe in Kafka, so its offsets may be committed."""
+        self.undone = {TopicPartition(run[0].topic, run[0].partition): run[0].offset for run in undone}
         self.handled.set()
 
 
@@ -63,6 +66,7 @@ class BatchConsumer(driver.Consumer):
         self.has_taken_over = False
         self.took_over = asyncio.Event()
         self._turn = asyncio.Lock()  # held from a fetch until its batches are acknowledged
+        self._in_hand: list[Batch] = []
         self._fetching: asyncio.Future[Any] | None = None
 
     async def getmany(self, timeout: float) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
@@ -81,8 +85,10 @@ class BatchConsumer(driver.Consumer):
                 self._sent_positions |= moved
 
     async def release(self) -> None:
-        """Finish the batches in hand, have the state stored, and commit."""
+        """Wind up the batches in hand, have the state stored, and commit."""
         self._assigned = False
+        for batch in self._in_hand:
+            batch.is_recalled = True
         if self._fetching:
             self._fetching.cancel()
         async with self._turn:
@@ -129,11 +135,13 @@ class BatchConsumer(driver.Consumer):
     async def _next_batches(self) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
         """A batch for each agent that has work. Ends when both have acknowledged."""
         work = await self._intake.next(self.positions)
-        batches = [Batch(runs) for runs in (work.to_route, work.to_judge) if runs]
-        for batch in batches:
+        self._in_hand = [Batch(runs, not self._assigned) for runs in (work.to_route, work.to_judge) if runs]
+        for batch in self._in_hand:
             yield self._as_event(batch)
-        for batch in batches:
+        for batch in self._in_hand:
             await batch.handled.wait()
+            work.positions |= batch.undone
+        self._in_hand = []
         self.positions |= work.positions
         self.owner.note_progress(work.moved)
 
@@ -177,6 +185,8 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
             fetch_max_wait_ms=_POLL_MS,
             max_partition_fetch_bytes=_BYTES_AT_ONCE,
             rebalance_timeout_ms=60_000,
+            # Past this the client would leave the group, and never ask to return. `Health` finds stalls.
+            max_poll_interval_ms=2**31 - 1,
             metadata_max_age_ms=30_000,
         )
 

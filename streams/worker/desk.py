@@ -103,7 +103,7 @@ class Desk:
     def _portions(self, readings: Readings) -> Iterator[Readings]:
         """Whole messages, and few of them where each step is slow."""
         while len(readings):
-            is_slow = self.office.looks_ahead or (readings.issued != NEVER).any()
+            is_slow = self.office.would_judge_singly(readings)
             last = readings.message[: _SLOW_ROWS_AT_ONCE if is_slow else None][-1]
             end = int(np.searchsorted(readings.message, last, "right"))
             yield readings[:end]

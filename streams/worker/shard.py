@@ -1,6 +1,7 @@
 """One partition of the log, and the offices that it holds."""
 
 import logging
+import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -43,13 +44,18 @@ class Shard:
         self.position = self._restore(table)  # the next offset to judge
         self._start_period()
 
-    def judge(self, messages: Sequence[ConsumerRecord]) -> Iterator[Output]:
-        """Yields after each call of the engine, so that the caller can let other work in."""
+    def judge(self, messages: Sequence[ConsumerRecord], deadline: float = math.inf) -> Iterator[Output]:
+        """Yields after each call of the engine, so that the caller can let other work in.
+
+        Past the deadline it takes no further message, and `position` says how far it came.
+        """
         started, self.oldest_input = time.process_time(), None
         for message in messages:
             yield from self._take(message)
+            if time.monotonic() > deadline:
+                break
         yield from self._judge_all_waiting()
-        self.position = messages[-1].offset + 1
+        self.position = message.offset + 1
         self._work += time.process_time() - started
 
     def skip_to(self, offset: int) -> None:
@@ -119,7 +125,8 @@ class Shard:
             case Columns(office, sources=sources, readings=readings):
                 self._note_input(int(sources[2, 0]), len(readings) * 8 * (len(readings.values) + 8))
                 self._waiting[office].append(entry)
-                if sum(len(waiting.readings) for waiting in self._waiting[office]) >= _ROWS_AT_ONCE:
+                rows = sum(len(waiting.readings) for waiting in self._waiting[office])
+                if rows >= _ROWS_AT_ONCE or self.desks[office].office.would_judge_singly(readings):
                     yield from self._judge_waiting(office)
             case Parcel(office, origin, payload=payload):
                 self._note_input(origin.timestamp, len(payload))

@@ -201,6 +201,23 @@ def test_one_message_that_takes_long_to_judge_is_not_taken_for_a_stall(kafka):
     assert levels(kafka.values(kafka.topics.alerts)) == ["warning"]
 
 
+def test_a_slow_backlog_gives_alerts_on_the_way_and_can_be_handed_over_halfway(kafka):
+    options = ("--area", OTARU, "--station", "A", "--hold", "0", "--partitions", 1)
+    forecast = wind(200, 1) | {"issued": wind(0, 1)["time"]}
+    minutes = [wind(n / 60, 30 if n // 100 % 2 else 1) for n in range(2000)]
+    # A notice keeps a message an entry of its own, as a tile is.
+    notice = {"type": "cyclone", "name": "Generated", "pressure": 1000, "areas": [OTARU]}
+    backlog = [[*minutes[n : n + 100], notice | {"time": minutes[n]["time"]}] for n in range(0, 2000, 100)]
+    kafka.send(kafka.topics.observations, forecast, *backlog)
+
+    first = kafka.worker(*options, wait=False)
+    wait_for(lambda: "Took over" in first.output and kafka.values(kafka.topics.alerts))
+    first.stop()
+    kafka.worker(*options, wait=False)
+    kafka.settle()
+    assert [alert["level"] for alert in kafka.values(kafka.topics.alerts)] == (["warning", "none"] * 10)[:-1]
+
+
 def test_a_worker_that_cannot_reach_its_broker_fails_its_probe_and_exits(cluster, kafka):
     kafka.options[1] = cluster.address
     worker = kafka.worker(*OPTIONS, "--stuck-after", "5s")

@@ -84,6 +84,17 @@ def test_a_backlog_with_forecasts_is_judged_in_portions_to_the_same_end():
     assert [alert for portion in portions for alert in portion.alerts] == singly.output.alerts != []
 
 
+def test_past_its_deadline_a_shard_takes_one_message_and_says_how_far_it_came():
+    rig = Rig()
+    for one in messages(gusts(4)):
+        rig.route([one])
+    alerts = []
+    for position in range(len(rig.log)):
+        assert rig.shard.position == position
+        alerts += [alert for part in rig.shard.judge(rig.log[position:], 0) for alert in part.alerts]
+    assert levels(alerts) == ["warning", "none", "warning"]
+
+
 def test_a_topic_made_anew_is_not_taken_for_repeats():
     rig = Rig()
     rig.route(messages(gusts(3)))
