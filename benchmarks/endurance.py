@@ -30,9 +30,8 @@ ONE_OFFICE = Nation(areas=30, stations=22, offices=1)
 async def memory(bench: Bench) -> AsyncIterator[Result]:
     """A national worker with full windows, over a few grid cycles at their real interval."""
     land, seconds = Land(bench.nation), []
-    async with _worker_on(bench, land) as trial:
+    async with _worker_on(bench, land, warm=True) as trial:
         yield Figure(f"Launch to ready, with curves on {land.cells:,} cells", await trial.until_ready(), "s")
-        await trial.warm_up()
         for _ in range(bench.size(full=3, quick=2)):
             snapshot, tiles = trial.take(1), _tiles(land, START + trial.taken * INTERVAL)
             sent = await trial.send(snapshot)
@@ -80,11 +79,15 @@ async def _days(bench: Bench, who: str, most_megabytes: int | None) -> AsyncIter
 
 
 @asynccontextmanager
-async def _worker_on(bench: Bench, land: Land) -> AsyncIterator[Trial]:
+async def _worker_on(bench: Bench, land: Land, warm: bool = False) -> AsyncIterator[Trial]:
     codes = [area.code for area in bench.areas]
     with TemporaryDirectory(dir=bench.scratch) as annex:
         land.write_annex(codes, Path(annex))
-        async with trial_of(bench, WORKER, "--annex", annex) as trial:
+        async with trial_of(bench, WORKER, *(() if warm else ("--annex", annex))) as trial:
+            if warm:  # without the annex, whose soil tanks would take the history a step at a time
+                await trial.warm_up()
+                trial.service.stop()
+                trial.start(("--annex", annex))
             yield trial
             if refused := await trial.records(trial.topics.dead_letters):
                 raise Failure(f"{len(refused):,} records were refused, such as {refused[0].value[:500]!r}")

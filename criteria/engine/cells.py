@@ -1,21 +1,22 @@
 """Grid cells as witnesses to the conditions that stations also judge."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Finding
+from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Finding, Truth
 from criteria.engine.grounds import Ground, Grounds, nearness
 from criteria.engine.outlook import Outlook
 from criteria.engine.plan import Probe
 from criteria.engine.situation import OfficeSituation
-from criteria.engine.truth import Rows, compile_test
+from criteria.engine.truth import Rows, Test, Trace, compile_test
 from criteria.grids.series import CellSeries
-from criteria.rules import conditions as c
-from criteria.series.names import inputs_of
+from criteria.records.readings import Ints
 from criteria.series.slots import Slots
 from criteria.series.timeline import Series
 from criteria.times import DAY, NEVER
+from criteria.vocabulary import Zone
 
 
 @dataclass
@@ -38,35 +39,49 @@ class CellWitness:
 
         return CellWitness(cells, Outlook(series(True), series(False), now, longest_lead, other_times))
 
-    def hear(self, probe: Probe, situation: OfficeSituation) -> tuple[Finding, list[Ground]]:
-        timeline = self.outlook.timeline
-        leaves = [node for node in c.walk(probe.condition) if isinstance(node, c.Compare)]
-        inputs = tuple(element for leaf in leaves for element in inputs_of(leaf.quantity))
-        sources = np.flatnonzero([zone == probe.zone for zone in self.cells.zones])
-        if not len(sources) or not timeline.series.has(inputs):
-            return Finding(UNKNOWN), []
+    @cached_property
+    def _sources_in(self) -> dict[Zone | None, Ints]:
+        zones = self.cells.zones
+        return {zone: np.flatnonzero([each == zone for each in zones]) for zone in set(zones)}
 
+    def hear(self, probe: Probe, situation: OfficeSituation) -> "CellVerdict | None":
+        """None where no cell holds anything that the probe asks about."""
+        timeline, sources = self.outlook.timeline, self._sources_in.get(probe.zone)
+        if sources is None or not timeline.series.has(probe.inputs):
+            return None
         test = compile_test([probe.condition], Rows(sources, np.full(len(sources), probe.watch.area_index)))
         trace = test(timeline, situation)
-        truth, columns = self.outlook.within(trace.truth, probe.rule.lead, sources)
-        # Cells come and go with their tiles, so any cell that had data and cannot decide now is waited for.
-        awaited = (truth == UNKNOWN) & timeline.reported(inputs, DAY)[sources, 0]
-        verdict = (
-            TRUE
-            if (truth == TRUE).any()
-            else FALSE
-            if (truth == FALSE).any() and not awaited.any()
-            else UNKNOWN
-        )
+        by_cell, columns = self.outlook.within(trace.truth, probe.rule.lead, sources)
+        truth = int(by_cell.max())
+        # Cells come and go with their tiles, so a cell that cannot decide now is waited for only if it had data.
+        if truth == UNKNOWN and by_cell.min() == FALSE:
+            awaited = (by_cell == UNKNOWN) & timeline.reported(probe.inputs, DAY)[sources, 0]
+            truth = UNKNOWN if awaited.any() else FALSE
+        return CellVerdict(truth, self, sources, test, trace, by_cell, columns)
 
-        agreeing = truth == verdict
-        column = int(columns[agreeing].min())
-        near = np.nan_to_num(nearness(probe.condition, trace, column))
-        worst = int(np.where(agreeing & (columns == column), near, -1).argmax())
-        source, count = int(sources[worst]), int(self.cells.counts[sources[truth == TRUE]].sum())
+
+@dataclass
+class CellVerdict:
+    truth: int
+    witness: CellWitness
+    sources: Ints
+    test: Test
+    trace: Trace
+    by_cell: Truth
+    columns: Ints  # of the forecast that decided each cell
+
+    def finding(self, probe: Probe, situation: OfficeSituation) -> tuple[Finding, list[Ground]]:
+        """From the cell that reached the verdict first, and of those the nearest to being true."""
+        cells, agreeing = self.witness.cells, self.by_cell == self.truth
+        column = int(self.columns[agreeing].min())
+        near = np.nan_to_num(nearness(probe.condition, self.trace, column))
+        worst = int(np.where(agreeing & (self.columns == column), near, -1).argmax())
+        source, count = int(self.sources[worst]), int(cells.counts[self.sources[self.by_cell == TRUE]].sum())
         grounds = Grounds(
-            situation, probe.watch.area, worst, source, {"cell": self.cells.cells[source], "cells": count}
+            situation, probe.watch.area, worst, source, {"cell": cells.cells[source], "cells": count}
         )
-        grounds.collect(probe.condition, trace, column)
-        seen = test(self.outlook.without_forecast, situation).truth[worst, 0] == verdict
-        return grounds.finding(verdict, int(timeline.times[column]), seen, probe.zone), grounds.found
+        grounds.collect(probe.condition, self.trace, column)
+        seen = self.test(self.witness.outlook.without_forecast, situation).truth[worst, 0] == self.truth
+        return grounds.finding(
+            self.truth, int(self.trace.timeline.times[column]), seen, probe.zone
+        ), grounds.found

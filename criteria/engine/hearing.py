@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from criteria.engine.cells import CellWitness
+from criteria.engine.cells import CellVerdict, CellWitness
 from criteria.engine.finding import TRUE, UNKNOWN, Finding, Truth
 from criteria.engine.grounds import Ground, Grounds
 from criteria.engine.outlook import Outlook
@@ -24,7 +24,7 @@ class Heard:
     observed: Truth  # the same, with no forecast at the stations
     traces: list[Trace] = field(default_factory=list)  # by stack
     columns: list[Ints] = field(default_factory=list)  # by stack: which column of a forecast decided each row
-    on_grids: dict[int, tuple[Finding, list[Ground]]] = field(default_factory=dict)  # by place
+    on_grids: dict[int, Finding | CellVerdict] = field(default_factory=dict)  # by place
 
     @property
     def only_forecast(self) -> Mask:
@@ -55,24 +55,26 @@ class Hearing:
                 trace = stack.test(self.timeline, self.situation)
             heard.observed[stack.places] = trace.truth
         for area_index, places in stage.on_grids.items() if self.grids.active else ():
+            cells = self.cells_of(area_index)
             for place in places:
-                heard.on_grids[place] = finding, _ = self._hear_on_grids(stage.probes[place], area_index)
-                truth[place] = heard.observed[place] = finding.truth
+                if said := self._hear_on_grids(stage.probes[place], cells):
+                    heard.on_grids[place] = said
+                    truth[place] = heard.observed[place] = said.truth
         return heard
 
-    def _hear_on_grids(self, probe: Probe, area_index: int) -> tuple[Finding, list[Ground]]:
+    def _hear_on_grids(self, probe: Probe, cells: CellWitness | None) -> Finding | CellVerdict | None:
         if isinstance(probe.condition, c.AnnexCells):
-            return self.grids.reach(
-                probe.watch.area, probe.condition, int(self.timeline.times[0]), probe.rule.lead
-            ), []
-        cells = self.cells_of(area_index)
-        return cells.hear(probe, self.situation) if cells else (Finding(UNKNOWN), [])
+            now = self.timeline.times.item(0)
+            return self.grids.reach(probe.watch.area, probe.condition, now, probe.rule.lead)
+        return cells.hear(probe, self.situation) if cells else None
 
     def finding(self, stage: Stage, place: int, step: int) -> tuple[Finding, list[Ground]]:
         probe, heard = stage.probes[place], self.heard[stage.number]
         if probe.station is None:
-            finding, found = heard.on_grids.get(place, (Finding(UNKNOWN), []))
-            return replace(finding, assumptions=(*probe.assumptions, *finding.assumptions)), found
+            said = heard.on_grids.get(place, Finding(UNKNOWN))
+            if isinstance(said, CellVerdict):
+                return said.finding(probe, self.situation)
+            return replace(said, assumptions=(*probe.assumptions, *said.assumptions)), []
 
         number, row = stage.stacked_at[place]
         stack, trace, truth = stage.stacks[number], heard.traces[number], heard.truth.item(place, step)

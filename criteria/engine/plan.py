@@ -16,6 +16,7 @@ from criteria.rules import conditions as c
 from criteria.rules.area import Area
 from criteria.rules.resolve import Rule, stages
 from criteria.rules.ruleset import OfficeRules
+from criteria.series.names import inputs_of
 from criteria.times import HOUR
 from criteria.vocabulary import RAISED_LEVELS, YIELDS_TO, Level, Zone
 
@@ -55,6 +56,7 @@ class Probe:
     zone: Zone | None = None
     station: str | None = None
     assumptions: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()  # of a zone's cells: the elements that it can use
 
 
 @dataclass(frozen=True)
@@ -188,7 +190,9 @@ def _probes(watch: Watch, zones: Sequence[Zone]) -> list[Probe]:
                     probes.append(Probe(watch, rule, f"{key}/{zone}/{id_}/{reference}", condition, zone, id_))
         for zone in zones:
             if condition := for_source(rule.when, None, zone):
-                probes.append(Probe(watch, rule, f"{key}/{zone}", condition, zone))
+                leaves = [node for node in c.walk(condition) if isinstance(node, c.Compare)]
+                inputs = tuple(element for leaf in leaves for element in inputs_of(leaf.quantity))
+                probes.append(Probe(watch, rule, f"{key}/{zone}", condition, zone, inputs=inputs))
     return probes
 
 

@@ -151,12 +151,8 @@ def summary(series: Series, element: str) -> Floats:
 
 def _hourly_mean(series: Series, element: str) -> Floats:
     """The mean of the 24 hourly values, as JMA takes it."""
-
-    def hours() -> Timeline:
-        times = (end_of(day_range(series))[:, None] - np.arange(23, -1, -1) * HOUR).ravel()
-        return Timeline.of_steps(series, times)
-
-    hourly = series.once("hours", hours).standing(element).reshape(series.slots.sources, -1, 24)
+    times = (end_of(day_range(series))[:, None] - np.arange(23, -1, -1) * HOUR).ravel()
+    hourly = Timeline.of_steps(series, times).standing(element).reshape(series.slots.sources, -1, 24)
     missing = np.isnan(hourly)
     count = 24 - missing.sum(axis=2)
     mean = np.where(missing, 0, hourly).sum(axis=2) / np.maximum(count, 1)

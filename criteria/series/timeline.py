@@ -20,6 +20,8 @@ T = TypeVar("T")
 
 @dataclass(eq=False)
 class Memo:
+    """Keep nothing here that refers back to it: a cycle would hold large arrays until Python next collects."""
+
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:

@@ -1,5 +1,7 @@
 """Forecasts continue the observed series, and count within a lead."""
 
+import gc
+
 import pytest
 
 from criteria.times import DAY, HOUR, format_time
@@ -113,3 +115,16 @@ def test_sazas_summer_rule_needs_three_days_seen_and_two_forecast(seen, coming, 
     scene.send(run(SUMMER + seen * DAY, temperature=[20] * 24 * coming + [24] * 24))
     assert scene.level("low_temperature") == level
     assert [alert["basis"] for alert in scene.of("low_temperature")] == ["forecast"] * (level != "none")
+
+
+def test_judging_leaves_nothing_for_the_cycle_collector():
+    """A worker collects seldom, so arrays caught in a cycle would pile up."""
+    scene = Scene(OTARU).send(series(SPRING, temperature=[1] * 48, humidity=20))
+    gc.collect()
+    gc.disable()
+    try:
+        scene.send(series(SPRING + 2 * DAY, temperature=[1] * 24, humidity=20, snow_depth=80))
+        scene.send(run(SPRING + 3 * DAY, temperature=[9] * 24, wind_speed=20)).wait_until(SPRING + 4 * DAY)
+        assert gc.collect() == 0
+    finally:
+        gc.enable()
