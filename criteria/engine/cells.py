@@ -8,15 +8,33 @@ import numpy as np
 from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Finding, Truth
 from criteria.engine.grounds import Ground, Grounds, nearness
 from criteria.engine.outlook import Outlook
-from criteria.engine.plan import Probe
+from criteria.engine.plan import Plan, Probe
 from criteria.engine.situation import OfficeSituation
 from criteria.engine.truth import Rows, Test, Trace, compile_test
+from criteria.grids.office_grids import OfficeGrids
 from criteria.grids.series import CellSeries
 from criteria.records.readings import Ints
 from criteria.series.slots import Slots
 from criteria.series.timeline import Series
 from criteria.times import DAY, NEVER
 from criteria.vocabulary import Zone
+
+
+class CellWitnesses:
+    """Each is kept while its fields and the present stay the same, as they do while stations report one by one."""
+
+    def __init__(self, grids: OfficeGrids) -> None:
+        self._grids = grids
+        self._kept: dict[int, CellWitness] = {}
+
+    def of(self, plan: Plan, now: int, other_times: tuple[int, ...], area_index: int) -> "CellWitness | None":
+        kept = self._kept.pop(area_index, None)
+        if (cells := self._grids.series(plan.areas[area_index])) is None:
+            return None
+        if not kept or (kept.cells, kept.outlook.now, kept.outlook.other_times) != (cells, now, other_times):
+            kept = CellWitness.at(cells, now, plan.longest_lead, other_times)
+        self._kept[area_index] = kept
+        return kept
 
 
 @dataclass

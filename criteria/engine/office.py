@@ -9,19 +9,19 @@ import numpy as np
 from criteria import limits
 from criteria.engine import reports
 from criteria.engine.arrivals import Arrivals, arrive
-from criteria.engine.cells import CellWitness
+from criteria.engine.cells import CellWitnesses
 from criteria.engine.chains import announce
-from criteria.engine.finding import UNKNOWN, Finding
 from criteria.engine.hearing import Hearing
 from criteria.engine.moments import moments
 from criteria.engine.outlook import Outlook
 from criteria.engine.plan import Plan
+from criteria.engine.retirement import reinstate, retire
 from criteria.engine.situation import OfficeSituation
 from criteria.engine.state import State, dump_state, load_state, stations_of
 from criteria.errors import InputError
 from criteria.grids.annex import Annex
 from criteria.grids.office_grids import OfficeGrids
-from criteria.records.alerts import Alert, Evidence, Explanation, LevelRecord
+from criteria.records.alerts import Alert, Explanation, LevelRecord
 from criteria.records.notices import Cyclone, Judgement, Notice
 from criteria.records.readings import Ints, Mask, Readings, Rejection
 from criteria.records.tiles import Tile
@@ -29,7 +29,6 @@ from criteria.rules.ruleset import OfficeRules
 from criteria.series.store import StationStore
 from criteria.series.timeline import Series, Timeline
 from criteria.times import HOUR, NEVER
-from criteria.vocabulary import HAZARDS, Level
 
 Record = Readings | Tile | Cyclone | Judgement
 _MOST_VERDICTS = 4_000_000  # probes times steps in one hearing, which bounds its memory
@@ -54,7 +53,7 @@ class Office:
         self._grids = OfficeGrids(rules.in_effect(self.clock), self._annex)
         self._laid_out: Plan | None = None
         self._next_moment = NEVER
-        self._cells: dict[int, CellWitness] = {}
+        self._cells = CellWitnesses(self._grids)
         self._present: Hearing | None = None
         self._records: dict[str, tuple[tuple[int, bool], LevelRecord]] = {}
 
@@ -212,14 +211,7 @@ class Office:
         if isinstance(record, Cyclone):
             self._state.notices.add_cyclone(record)
         else:
-            if f"{record.area}/{record.hazard}" not in self._plan.watch_of:
-                raise InputError(f"area {record.area} has no row for the hazard {record.hazard}")
-            if (
-                record.hazard in HAZARDS
-                and record.level.rank > 0
-                and not HAZARDS[record.hazard].code(record.level)
-            ):
-                raise InputError(f"{record.hazard} has no level {record.level}")
+            self._plan.check(record)
             self._state.notices.add_judgement(record)
         return True
 
@@ -264,23 +256,8 @@ class Office:
         situation = OfficeSituation(
             plan, state.notices, outlook.continued if outlook else series, ranks, ranks > 0
         )
-        cells_of = partial(self._cells_of, now=now, other_times=cyclone_times)
+        cells_of = partial(self._cells.of, plan, now, cyclone_times)
         return Hearing(Timeline.of_steps(series, times, pending), outlook, self._grids, cells_of, situation)
-
-    def _cells_of(self, area_index: int, now: int, other_times: tuple[int, ...]) -> CellWitness | None:
-        """Kept while the fields and the present stay the same, as they do while stations report one by one."""
-        cells = self._grids.series(self._plan.areas[area_index])
-        if cells is None:
-            self._cells.pop(area_index, None)
-            return None
-        kept = self._cells.get(area_index)
-        if (
-            not kept
-            or kept.cells is not cells
-            or (kept.outlook.now, kept.outlook.other_times) != (now, other_times)
-        ):
-            kept = self._cells[area_index] = CellWitness.at(cells, now, self._plan.longest_lead, other_times)
-        return kept
 
     def _hear_present(self) -> Hearing | None:
         """The last step heard again in full, without moving any level."""
@@ -308,21 +285,10 @@ class Office:
     def _lay_out(self, before: Plan | None, time: int, outcome: Outcome) -> Plan:
         state = self._state
         self._laid_out = plan = Plan(state.rules, time, self._annex, state.store.stations.tolist())
-        self._cells, self._present, self._records = {}, None, {}
+        self._cells, self._present, self._records = CellWitnesses(self._grids), None, {}
         state.levels.fit(plan)
-        if before is None:
-            return plan
-        self._grids.adopt(plan.areas, self._annex)
-        for key in sorted(state.retired.keys() & plan.watch_of.keys()):
-            del state.retired[key]
-            if state.level_of(key) is Level.UNKNOWN:
-                state.levels.expire(plan, plan.watch_of[key])
-        for watch in (watch for watch in before.watches if watch.key not in plan.watch_of):
-            if state.level_of(watch.key).rank > 0:
-                evidence = Evidence(
-                    quantity="level", value=None, threshold=None, unit="", note=reports.RETIRED
-                )
-                finding = Finding(UNKNOWN, evidence=[evidence])
-                outcome.alerts.append(state.chains[watch.key].next(watch, Level.UNKNOWN, time, finding))
-            state.retired[watch.key] = reports.retired_record(before, watch, state)
+        if before is not None:
+            self._grids.adopt(plan.areas, self._annex)
+            reinstate(state, plan)
+            outcome.alerts += retire(state, before, plan)
         return plan

@@ -10,7 +10,9 @@ import numpy as np
 
 from criteria import limits
 from criteria.engine.truth import Rows, Test, compile_test, reach_back, shape_of
+from criteria.errors import InputError
 from criteria.grids.annex import Annex
+from criteria.records.notices import Judgement
 from criteria.records.readings import Ints, Mask
 from criteria.rules import conditions as c
 from criteria.rules.area import Area
@@ -18,7 +20,7 @@ from criteria.rules.resolve import Rule, stages
 from criteria.rules.ruleset import OfficeRules
 from criteria.series.names import inputs_of
 from criteria.times import HOUR
-from criteria.vocabulary import RAISED_LEVELS, YIELDS_TO, Level, Zone
+from criteria.vocabulary import HAZARDS, RAISED_LEVELS, YIELDS_TO, Level, Zone
 
 LEVELS = len(RAISED_LEVELS)
 
@@ -160,6 +162,13 @@ class Plan:
         )
         self.size = sum(len(stage.probes) for stage in self.stages)
         self.holds = {watch.hold for watch in self.watches}
+
+    def check(self, judgement: Judgement) -> None:
+        hazard, level = judgement.hazard, judgement.level
+        if f"{judgement.area}/{hazard}" not in self.watch_of:
+            raise InputError(f"area {judgement.area} has no row for the hazard {hazard}")
+        if hazard in HAZARDS and level.rank > 0 and not HAZARDS[hazard].code(level):
+            raise InputError(f"{hazard} has no level {level}")
 
     def keys(self, marked: Mask) -> set[str]:
         """Of the watches whose row has any mark."""

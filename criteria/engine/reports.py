@@ -16,7 +16,6 @@ from criteria.series.quantities import measure
 from criteria.times import DAY, HOUR, format_time
 from criteria.vocabulary import Level, Status
 
-RETIRED = "it is no longer in the rules"
 _NO_WITNESS = "stations or cells (`stations`, `cells`)"
 _MET = {TRUE: True, FALSE: False}
 
@@ -42,12 +41,6 @@ def level_record(plan: Plan, watch: Watch, state: State) -> LevelRecord:
         official=False,
         version=RECORD_VERSION,
     )
-
-
-def retired_record(plan: Plan, watch: Watch, state: State) -> LevelRecord:
-    record = level_record(plan, watch, state)
-    record.update({"level": str(Level.UNKNOWN), "status": str(Status.NOT_CONFIGURED), "lacks": [RETIRED]})
-    return record
 
 
 def _lacks(plan: Plan, watch: Watch) -> list[str]:
