@@ -32,6 +32,9 @@ async def memory(bench: Bench) -> AsyncIterator[Result]:
     land, seconds = Land(bench.nation), []
     async with _worker_on(bench, land, warm=True) as trial:
         yield Figure(f"Launch to ready, with curves on {land.cells:,} cells", await trial.until_ready(), "s")
+        history = land.rain_until(START + trial.taken * INTERVAL)
+        await trial.send(list(map(encode_tile, history)), trial.topics.grids)
+        await trial.settle()
         for _ in range(bench.size(full=3, quick=2)):
             snapshot, tiles = trial.take(1), _tiles(land, START + trial.taken * INTERVAL)
             sent = await trial.send(snapshot)

@@ -1,13 +1,14 @@
 """Generated 1 km cells for the generated Japan: landslide curves, and bands of rain that cross them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.national import START, Nation
+from criteria import limits
 from criteria.grids.annex import CURVE_COLUMNS
 from criteria.records.places import JMA_1KM, mesh_codes
 from criteria.records.readings import Floats, Ints
@@ -19,6 +20,7 @@ _TOP, _LEFT = 1100, 1300  # on JMA's 1 km grid
 _AREA_ROWS, _AREA_COLUMNS = 18, 12  # which gives 1,770 areas 382,320 cells
 _DRY_SOIL_INDEX = {"2_1": 300, "2_2": 240, "2_3": 180}
 _RUN_HOURS = 6
+_FIELDS = {"precipitation": (0, 40, HOUR), "soil_index": (40, 250, 0)}  # when calm, the rise, the period
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,17 @@ class Land:
 
     def cycle(self, time: int) -> Iterator[Tile]:
         """An analysis and a six-hour run, of rain and of the soil index."""
+        ahead = [time + hours * HOUR for hours in range(1, _RUN_HOURS + 1)]
+        for element in _FIELDS:
+            yield from self._tiles(element, None, [time])
+            yield from self._tiles(element, time, ahead)
+
+    def rain_until(self, time: int) -> Iterator[Tile]:
+        """As many hours as an office keeps. As one old run they take the same room as analyses, and less time."""
+        start = time - limits.LONGEST_WINDOW
+        return self._tiles("precipitation", start, range(start + HOUR, time + 1, HOUR))
+
+    def _tiles(self, element: str, issued: int | None, times: Iterable[int]) -> Iterator[Tile]:
         side = self._areas_across * self._offices_across
         frame = JMA_1KM.part(
             slice(_TOP, _TOP + side * _AREA_ROWS), slice(_LEFT, _LEFT + side * _AREA_COLUMNS)
@@ -62,11 +75,10 @@ class Land:
             phase = 2 * math.pi * (at - START) / (5 * DAY)
             return np.asarray((np.sin(rows / 140 + columns / 90 - phase) * 5 - 4).clip(0), np.float64)
 
-        ahead = [time + hours * HOUR for hours in range(1, _RUN_HOURS + 1)]
-        for element, calm, rise, period in (("precipitation", 0, 40, HOUR), ("soil_index", 40, 250, 0)):
-            for issued, times in ((None, [time]), (time, ahead)):
-                steps = ((at, calm + rise * storm(at)) for at in times)
-                yield from frame_tiles(Run(element, issued, period), frame, steps)
+        calm, rise, period = _FIELDS[element]
+        yield from frame_tiles(
+            Run(element, issued, period), frame, ((at, calm + rise * storm(at)) for at in times)
+        )
 
     @property
     def _offices_across(self) -> int:

@@ -38,7 +38,7 @@ class Hearing:
 
     timeline: Timeline
     outlook: Outlook | None
-    grids: OfficeGrids
+    grids: OfficeGrids | None  # None to hear the stations alone
     cells_of: Callable[[int], CellWitness | None]
     situation: OfficeSituation
     heard: dict[int, Heard] = field(default_factory=dict)  # by stage
@@ -54,7 +54,7 @@ class Hearing:
                 heard.columns.append(columns)
                 trace = stack.test(self.timeline, self.situation)
             heard.observed[stack.places] = trace.truth
-        for area_index, places in stage.on_grids.items() if self.grids.active else ():
+        for area_index, places in stage.on_grids.items() if self.grids and self.grids.active else ():
             cells = self.cells_of(area_index)
             for place in places:
                 if said := self._hear_on_grids(stage.probes[place], cells):
@@ -63,7 +63,7 @@ class Hearing:
         return heard
 
     def _hear_on_grids(self, probe: Probe, cells: CellWitness | None) -> Finding | CellVerdict | None:
-        if isinstance(probe.condition, c.AnnexCells):
+        if self.grids and isinstance(probe.condition, c.AnnexCells):
             now = self.timeline.times.item(0)
             return self.grids.reach(probe.watch.area, probe.condition, now, probe.rule.lead)
         return cells.hear(probe, self.situation) if cells else None

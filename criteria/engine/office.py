@@ -55,6 +55,7 @@ class Office:
         self._next_moment = NEVER
         self._cells = CellWitnesses(self._grids)
         self._present: Hearing | None = None
+        self._nearness: dict[tuple[str, str], float] | None = None
         self._records: dict[str, tuple[tuple[int, bool], LevelRecord]] = {}
 
     @property
@@ -94,6 +95,7 @@ class Office:
             self._judge_run(time, arrivals[first:end], together, outcome)
             judged = end
         self._judge_readings(arrivals[judged:], outcome)
+        self._make_room()
         return outcome
 
     def tick(self, wall: int) -> Outcome:
@@ -106,11 +108,8 @@ class Office:
     def advance(self, time: int) -> Outcome:
         """Let time pass with no data."""
         outcome = Outcome()
-        if self.data_time != NEVER and time > self.clock and time >= self._next_moment:
-            while len(times := self._moments(time)):
-                # Forecasts and grids are judged a step at a time, but only until they are forgotten.
-                self._judge_steps(times[:1] if self._looks_ahead else times, None, outcome)
-            self._next_moment = int(min(self._moments(time + HOUR), default=time + HOUR))
+        if self._pass_time(time, outcome):
+            self._make_room()
         return outcome
 
     def adopt(self, rules: OfficeRules, annex: Annex | None = None) -> Outcome:
@@ -122,6 +121,7 @@ class Office:
         self._lay_out(before, self.clock, outcome)
         if self.clock != NEVER:
             self._judge_steps(np.array([self.clock]), None, outcome)
+            self._make_room()
         return outcome
 
     # What it shows
@@ -147,12 +147,16 @@ class Office:
 
     def explain(self, area: str, hazard: str) -> list[Explanation]:
         watch = self._plan.watch_of.get(f"{area}/{hazard}")
-        return reports.explain(self._plan, watch, self._hear_present()) if watch else []
+        if watch and self._present is None:
+            self._present = self._hear_present(self._grids)
+        return reports.explain(self._plan, watch, self._present) if watch else []
 
     def nearness(self) -> dict[tuple[str, str], float]:
         """How near each hazard's stations are to its lowest level: 0 is far, 1 is on the threshold."""
-        hearing = self._hear_present()
-        return reports.nearest(self._plan, hearing) if hearing else {}
+        if self._nearness is None:
+            hearing = self._hear_present(None)
+            self._nearness = reports.nearest(self._plan, hearing) if hearing else {}
+        return self._nearness
 
     def dump(self) -> bytes:
         return dump_state(self._state, self._grids.dump())
@@ -167,6 +171,21 @@ class Office:
 
     # The way of a record
 
+    def _pass_time(self, time: int, outcome: Outcome) -> bool:
+        if self.data_time == NEVER or time <= self.clock or time < self._next_moment:
+            return False
+        while len(times := self._moments(time)):
+            # Forecasts and grids are judged a step at a time, but only until they are forgotten.
+            self._judge_steps(times[:1] if self._looks_ahead else times, None, outcome)
+        self._next_moment = int(min(self._moments(time + HOUR), default=time + HOUR))
+        return True
+
+    def _make_room(self) -> None:
+        """A process holds dozens of offices, and has the memory to keep large grids unpacked for only one."""
+        if self._grids.is_bulky:
+            self._grids.put_away()
+            self._cells = CellWitnesses(self._grids)
+
     def _judge_readings(self, arrivals: Arrivals, outcome: Outcome) -> None:
         for run in arrivals.runs(self._state.store) if len(arrivals) else ():
             singly = self.would_judge_singly(run.readings)
@@ -177,7 +196,7 @@ class Office:
         self, start: int, run: Arrivals, others: Sequence[Tile | Notice], outcome: Outcome
     ) -> None:
         state = self._state
-        outcome.add(self.advance(start - 1))
+        self._pass_time(start - 1, outcome)
         self._take_effect(start, outcome)
 
         changed, rejections = state.store.put(run.readings)
@@ -231,7 +250,7 @@ class Office:
             state.decided = plan.keys(hearing.situation.decided[:, -1:])
             outcome.decided |= plan.keys(hearing.situation.decided)
             state.clock, first = int(times[end - 1]), end
-        self._next_moment, self._present = NEVER, None
+        self._next_moment, self._present, self._nearness = NEVER, None, None
         state.store.forget_before(self.clock - self._plan.history)
         state.notices.forget_before(self.clock - limits.LATENESS)
         self._grids.forget_before(self.clock)
@@ -259,17 +278,18 @@ class Office:
         cells_of = partial(self._cells.of, plan, now, cyclone_times)
         return Hearing(Timeline.of_steps(series, times, pending), outlook, self._grids, cells_of, situation)
 
-    def _hear_present(self) -> Hearing | None:
+    def _hear_present(self, grids: OfficeGrids | None) -> Hearing | None:
         """The last step heard again in full, without moving any level."""
-        if self._present is None and self.clock != NEVER:
-            self._present = hearing = self._hearing(self._state.store.series(), np.array([self.clock]), None)
-            hearing.situation.thorough = True
-            for watch in self._plan.watches:
-                hearing.situation.ranks[watch.index] = self._state.level_of(watch.key).rank
-                hearing.situation.decided[watch.index] = watch.key in self._state.decided
-            for stage in self._plan.stages:
-                hearing.hear(stage)
-        return self._present
+        if self.clock == NEVER:
+            return None
+        hearing = self._hearing(self._state.store.series(), np.array([self.clock]), None)
+        hearing.grids, hearing.situation.thorough = grids, True
+        for watch in self._plan.watches:
+            hearing.situation.ranks[watch.index] = self._state.level_of(watch.key).rank
+            hearing.situation.decided[watch.index] = watch.key in self._state.decided
+        for stage in self._plan.stages:
+            hearing.hear(stage)
+        return hearing
 
     # The rules in effect
 
@@ -285,7 +305,8 @@ class Office:
     def _lay_out(self, before: Plan | None, time: int, outcome: Outcome) -> Plan:
         state = self._state
         self._laid_out = plan = Plan(state.rules, time, self._annex, state.store.stations.tolist())
-        self._cells, self._present, self._records = CellWitnesses(self._grids), None, {}
+        self._cells, self._records = CellWitnesses(self._grids), {}
+        self._present = self._nearness = None
         state.levels.fit(plan)
         if before is not None:
             self._grids.adopt(plan.areas, self._annex)

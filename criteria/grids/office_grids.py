@@ -48,6 +48,7 @@ HISTORY = {
     **dict.fromkeys(("temperature", "humidity"), 8 * DAY),
 }
 _USUAL_LEAD = 6 * HOUR
+_BULKY_VALUES = 40_000  # each grows to some 100 bytes while it is judged
 
 
 class OfficeGrids:
@@ -70,11 +71,19 @@ class OfficeGrids:
             self._tanks = self._tanks.moved(self._tank_cells, footprint.index_cells.ids)
         self._tank_cells = footprint.index_cells.ids
 
+        self._at_stations: list[Readings | None] = []  # empty until asked for
+        self.put_away()
+
+    def put_away(self) -> None:
+        """Drop all that was unpacked or worked out from the tiles."""
         self._held: dict[str, HeldTiles] = {}
         self._sheets: dict[str, Sheet] = {}
         self._series: dict[str, CellSeries | None] = {}
-        self._at_stations: list[Readings | None] = []  # empty until asked for
         self._rethink(NEVER)
+
+    @property
+    def is_bulky(self) -> bool:
+        return sum(tile.values.size for tile in self._store) > _BULKY_VALUES
 
     @property
     def active(self) -> bool:

@@ -116,6 +116,19 @@ def test_an_index_that_was_never_fed_holds_no_level_up_but_one_that_stops_does(a
     assert calm_again(Watcher(annex).send(fields(basin_index=5))) == "advisory"
 
 
+def test_putting_large_grids_away_between_messages_changes_nothing(annex, monkeypatch):
+    def story():
+        watcher = Watcher(annex)
+        for hours, soil in enumerate([100, 310, 190, 0, 0]):
+            for tile in fields(hours, soil_index=soil, precipitation=40):
+                watcher.send([tile])
+        return watcher.alerts
+
+    kept = story()
+    monkeypatch.setattr("criteria.grids.office_grids._BULKY_VALUES", 0)
+    assert story() == kept != []
+
+
 def test_evidence_names_the_worst_cell(annex):
     soil = np.array(first(3, 190))
     soil[1] = 195
