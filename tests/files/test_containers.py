@@ -10,8 +10,9 @@ import zipfile
 import openpyxl
 import pytest
 
+from criteria import text
 from criteria.errors import InputError
-from streams.files import containers, text, total_bytes
+from streams.files import containers, total_bytes
 from tests.files.reading import at, read
 
 CSV = b"station,time,humidity\n" + b"".join(b"1,2022-02-06 %d:00,%d\n" % (n, 50 + n) for n in range(24))
