@@ -88,6 +88,15 @@ def _matching(pattern: str, description: str) -> Callable[[str], str]:
     return parse
 
 
+def _degrees(most: int) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        if abs(degrees := parse_number(text)) > most:
+            raise InputError(f"{text} is not within ±{most} degrees. Are latitude and longitude swapped?")
+        return degrees
+
+    return parse
+
+
 _mesh_code = _matching(r"\d{4}[0-7]{2}\d{2}", "an 8-digit third-level mesh code")
 _station_id = _matching(
     rf"\S.{{0,{limits.NAME_LENGTH - 1}}}", f"an id of 1 to {limits.NAME_LENGTH} characters"
@@ -143,8 +152,8 @@ def _station(entry: Entry) -> Station:
         fields["id"].parsed(_station_id),
         _text(fields, "name"),
         fields["zone"].choice(list(Zone)) if "zone" in fields else Zone.LOWLAND,
-        _optional(fields, "latitude", parse_number),
-        _optional(fields, "longitude", parse_number),
+        _optional(fields, "latitude", _degrees(90)),
+        _optional(fields, "longitude", _degrees(180)),
         "reference" in fields and fields["reference"].flag(),
     )
 

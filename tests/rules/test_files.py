@@ -96,6 +96,12 @@ def test_a_mistake_is_named_with_its_line(old, new, complaint):
         parse_area(TEXT.replace(old, new), "area.yaml")
 
 
+def test_a_swapped_position_is_refused():
+    swapped = "stations:\n  - {id: pier, latitude: 141.0, longitude: 43.2}\n"
+    with pytest.raises(InputError, match=r"area\.yaml:\d+: 141\.0 is not within ±90"):
+        parse_area(TEXT.replace("stations:\n", swapped, 1), "area.yaml")
+
+
 def test_aliases_cannot_multiply_a_small_file():
     bomb = "a0: &a0 [x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 12))
     with pytest.raises(InputError, match="aliases are expanded"):
