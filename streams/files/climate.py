@@ -64,7 +64,7 @@ def _normal(by_day: dict[int, float], *, from_hours: bool) -> Normal:
     dates = np.array(list(by_day)).astype("datetime64[D]")
     starts = dates.astype("datetime64[Y]")
     day = (dates - starts).astype(np.int64)
-    is_leap = ((starts + 1).astype("datetime64[D]") - starts).astype(np.int64) > _YEAR
+    is_leap = ((starts + np.timedelta64(1, "Y")).astype("datetime64[D]") - starts).astype(np.int64) > _YEAR
     counted = ~(is_leap & (day == LEAP_DAY))
     day = (day - (is_leap & (day > LEAP_DAY)))[counted]
     years = np.bincount(day, minlength=_YEAR)

@@ -122,7 +122,9 @@ def test_no_query_is_empty_on_the_demo(kafka, tmp_path):
         assert (
             prometheus.values(DASHBOARDS[0]["panels"][0]["targets"][0]["expr"].replace("$hazard", ".*")) == []
         ), "with no worker, the count of emergencies must not read as zero"
-        kafka.start("demo", "--port", port).wait_for_output("Ctrl-C ends the demo")
+        demo = kafka.start("demo", "--port", port)
+        kafka.callback(demo.stop)  # killed, it would leave its worker behind
+        demo.wait_for_output("Ctrl-C ends the demo")
         ended = time.time()
         wait_for(
             lambda: prometheus.values(f"timestamp(kijun_stalled_seconds) > {ended + 1}"), "a later scrape"
