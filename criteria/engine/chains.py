@@ -94,7 +94,7 @@ def announce(chains: dict[str, Chain], plan: Plan, hearing: Hearing, shown: Trut
     order = np.lexsort((watches, change[watches, steps] < 0, steps))
     for index, step in zip(watches[order].tolist(), steps[order].tolist(), strict=True):
         watch, level = plan.watches[index], LEVEL_OF_RANK[shown.item(index, step)]
-        chain = chains.get(watch.key) or chains.setdefault(watch.key, Chain())
+        chain = chains.setdefault(watch.key, Chain())
         if level is chain.level or (level is Level.UNKNOWN and chain.level is Level.NONE):
             continue  # only a level that was announced can expire
         time = hearing.timeline.times.item(step)

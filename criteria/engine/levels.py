@@ -8,7 +8,7 @@ from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Truth
 from criteria.engine.hearing import Heard, Hearing
 from criteria.engine.latches import EXPIRED, IN_FORCE, OFF, LastWord, Latch, runs_of
 from criteria.engine.plan import LEVELS, Plan, Stage, Watch
-from criteria.records.readings import Ints
+from criteria.records.readings import Ints, Mask
 from criteria.vocabulary import RAISED_LEVELS, Level
 
 _RANKS = np.array([level.rank for level in RAISED_LEVELS], np.int8)
@@ -28,10 +28,9 @@ _VERDICT_OF_VOTES = np.array(
 @dataclass
 class Levels:
     latches: dict[str, Latch] = field(default_factory=dict)  # those not off, by area/hazard/level
-    last_words: dict[str, LastWord] = field(default_factory=dict)  # by probe, on observations alone
-    last_forecasts: dict[str, LastWord] = field(
-        default_factory=dict
-    )  # of probes that only a forecast made true
+    # By probe. Kept apart, so that a calm forecast cannot speak for a gauge that fell silent in a storm.
+    last_words: dict[str, LastWord] = field(default_factory=dict)  # on observations alone
+    last_forecasts: dict[str, LastWord] = field(default_factory=dict)  # true only by a forecast
 
     def judge(self, plan: Plan, hearing: Hearing) -> Truth:
         """Move the latches through the hearing's steps. Returns the rank shown for each [watch, step]."""
@@ -55,24 +54,9 @@ class Levels:
 
     def _vote(self, stage: Stage, heard: Heard, times: list[int]) -> Truth:
         votes = np.left_shift(1, heard.truth, dtype=np.int8)
-        # Kept apart, so that a calm forecast cannot speak for a gauge that fell silent in a storm.
-        for words, truth, newly_true in (
-            (self.last_words, heard.observed, heard.observed.max(axis=1) == TRUE),
-            (self.last_forecasts, heard.truth, heard.only_forecast),
-        ):
-            places = sorted(
-                {
-                    *np.flatnonzero(newly_true).tolist(),
-                    *(stage.place_of[key] for key in words if key in stage.place_of),
-                }
-            )
-            for place, runs in zip(places, runs_of(truth[places]), strict=True):
-                key = stage.probes[place].key
-                word = words.pop(key, None) or LastWord()
-                for silence in word.follow(runs, times):
-                    votes[place, silence] |= _SILENT
-                if word.stands:
-                    words[key] = word
+        seen_true = heard.observed.max(axis=1) == TRUE
+        _mark_silences(votes, self.last_words, stage, heard.observed, seen_true, times)
+        _mark_silences(votes, self.last_forecasts, stage, heard.truth, heard.only_forecast, times)
         return _VERDICT_OF_VOTES.take(_pooled(votes, stage.starts))
 
     def _follow(self, plan: Plan, stage: Stage, verdicts: Truth, states: Truth, times: list[int]) -> None:
@@ -110,6 +94,21 @@ class Levels:
         for words in (self.last_words, self.last_forecasts):
             for key in words.keys() - probes:
                 del words[key]
+
+
+def _mark_silences(
+    votes: Truth, words: dict[str, LastWord], stage: Stage, truth: Truth, newly_true: Mask, times: list[int]
+) -> None:
+    """Follow the probes in `words` and those newly true, and keep in `words` the ones that still stand."""
+    known = (stage.place_of[key] for key in words if key in stage.place_of)
+    places = sorted({*np.flatnonzero(newly_true).tolist(), *known})
+    for place, runs in zip(places, runs_of(truth[places]), strict=True):
+        key = stage.probes[place].key
+        word = words.pop(key, None) or LastWord()
+        for silence in word.follow(runs, times):
+            votes[place, silence] |= _SILENT
+        if word.stands:
+            words[key] = word
 
 
 def _pooled(votes: Truth, starts: Ints) -> Truth:

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress, pairwise, starmap
+from itertools import chain, compress, pairwise, starmap
 
 import numpy as np
 
 from criteria import limits
-from criteria.engine.truth import Rows, Test, compile_test, reach_back, shape_of
+from criteria.engine.truth import Rows, Test, compile_test, inputs_by_comparison, reach_back, shape_of
 from criteria.errors import InputError
 from criteria.grids.annex import Annex
 from criteria.records.notices import Judgement
@@ -18,7 +18,6 @@ from criteria.rules import conditions as c
 from criteria.rules.area import Area
 from criteria.rules.resolve import Rule, stages
 from criteria.rules.ruleset import OfficeRules
-from criteria.series.names import inputs_of
 from criteria.times import HOUR
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, YIELDS_TO, Level, Zone
 
@@ -199,8 +198,7 @@ def _probes(watch: Watch, zones: Sequence[Zone]) -> list[Probe]:
                     probes.append(Probe(watch, rule, f"{key}/{zone}/{id_}/{reference}", condition, zone, id_))
         for zone in zones:
             if condition := for_source(rule.when, None, zone):
-                leaves = [node for node in c.walk(condition) if isinstance(node, c.Compare)]
-                inputs = tuple(element for leaf in leaves for element in inputs_of(leaf.quantity))
+                inputs = tuple(chain.from_iterable(inputs_by_comparison(condition)))
                 probes.append(Probe(watch, rule, f"{key}/{zone}", condition, zone, inputs=inputs))
     return probes
 

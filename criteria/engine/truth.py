@@ -65,6 +65,10 @@ def bare(node: c.Condition) -> c.Condition:
     return node
 
 
+def inputs_by_comparison(node: c.Condition) -> list[tuple[str, ...]]:
+    return [inputs_of(leaf.quantity) for leaf in c.walk(node) if isinstance(leaf, c.Compare)]
+
+
 def shape_of(node: c.Condition) -> object:
     match node := bare(node):
         case c.Compare():
@@ -157,10 +161,7 @@ def _any(parts: Sequence[Test]) -> Test:
 
 
 def _any_measured(node: c.AnyMeasured, parts: Sequence[Test], rows: Rows) -> Test:
-    needs = [
-        [inputs_of(leaf.quantity) for leaf in c.walk(part) if isinstance(leaf, c.Compare)]
-        for part in node.parts
-    ]
+    needs = [inputs_by_comparison(part) for part in node.parts]
 
     def test(timeline: Timeline, situation: Situation) -> Trace:
         traces = [part(timeline, situation) for part in parts]
