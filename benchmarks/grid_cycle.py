@@ -26,9 +26,9 @@ from criteria.records.places import RIVER_LIMIT, mesh_codes
 from criteria.records.readings import Ints
 from criteria.rules.ruleset import RuleSet, annex_areas
 from criteria.vocabulary import Level
-from streams.files import ReadContext, StationNamer, merged
-from streams.gridfiles.grib_decoding import load_eccodes, read_header, read_values
-from streams.gridfiles.grib_messages import split_fields
+from streams.sources.files import ReadContext, StationNamer, merged
+from streams.sources.grids.grib_decoding import load_eccodes, read_header, read_values
+from streams.sources.grids.grib_messages import split_fields
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "grib"
 RAIN = "Z__C_RJTD_20170807001000_SRF_GPV_Ggis1km_Prr60lv_Fper10min_FH01-06_grib2.bin"

@@ -48,10 +48,10 @@ def trap_feeder(trap: Trap) -> None:
 
 
 def trap_worker(trap: Trap) -> None:
-    from streams.worker.agents import Judge
-    from streams.worker.consumer import Batch, BatchConsumer
-    from streams.worker.outbox import Outbox, Outgoing
-    from streams.worker.shard import Shard
+    from streams.runners.worker.agents import Judge
+    from streams.runners.worker.consumer import Batch, BatchConsumer
+    from streams.runners.worker.outbox import Outbox, Outgoing
+    from streams.runners.worker.shard import Shard
 
     alerted = acknowledged = False  # since the trap was set
 
@@ -96,8 +96,8 @@ def trap_worker(trap: Trap) -> None:
 
 def break_commit_order() -> None:
     """Store before sending, so that a crash in between loses alerts. The check must notice."""
-    from streams.worker.agents import Judge
-    from streams.worker.desk import Output
+    from streams.runners.worker.agents import Judge
+    from streams.runners.worker.desk import Output
 
     @wraps_method(Judge, "_deliver")
     async def deliver(real: Any, judge: Judge, output: Output) -> None:

@@ -21,7 +21,7 @@ from criteria.errors import InputError
 from deploy.kafka.launcher import HOST, Cluster
 from streams.kafka import Connection, read_topic
 from streams.kafka.progress import wait_until_judged
-from streams.serving import listen, serving, url_of
+from streams.outputs.serving import listen, serving, url_of
 
 T = TypeVar("T")
 

@@ -19,7 +19,7 @@ from criteria.rules.files import SHIPPED, format_area, read_directory
 from criteria.rules.overrides import with_stations
 from criteria.times import HOUR, parse_time
 from streams.cli.rule_options import RuleOptions
-from streams.files import ReadContext, StationNamer, read_file
+from streams.sources.files import ReadContext, StationNamer, read_file
 
 WINTER = parse_time("2021-11-01T00:00"), parse_time("2022-04-01T00:00")
 MOST_CHAPTERS = 200  # each needs hours enough for the typhoon, and some after it

@@ -10,7 +10,7 @@ from criteria.rules.area import Area
 from criteria.rules.files import read_area, rule_paths
 from criteria.rules.ruleset import RuleSet
 from criteria.vocabulary import HAZARDS, Zone
-from streams.files import StationNamer, read_normals
+from streams.sources.files import StationNamer, read_normals
 
 
 def read_all(paths: Iterable[Path]) -> tuple[dict[Path, Area], list[InputError]]:
@@ -44,7 +44,7 @@ def ruleset_of(
             known[station].update(elements)
     if annex is None:
         return RuleSet(areas, known)
-    from streams.gridfiles import read_annex
+    from streams.sources.grids import read_annex
 
     return RuleSet(areas, known, read_annex(annex))
 

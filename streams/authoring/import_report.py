@@ -8,7 +8,7 @@ from streams.authoring.differences import changes
 from streams.authoring.importing import Imported
 from streams.authoring.phrasing import Phrasing
 from streams.authoring.showing import heading
-from streams.outputs.terminal import padded
+from streams.outputs.formats.terminal import padded
 
 NEEDS_A_PERSON = (Fate.PARTLY, Fate.JUDGEMENT, Fate.NO_RULE)
 _SUMMARY = {

@@ -13,7 +13,7 @@ from criteria.times import parse_time
 from criteria.vocabulary import HAZARDS
 from streams.authoring import checking, differences, showing
 from streams.authoring.phrasing import Language
-from streams.progress import progress_bar
+from streams.cli.progress import progress_bar
 
 _EXISTING = click.Path(exists=True, path_type=Path)
 _DIRECTORY = click.Path(file_okay=False, path_type=Path)

@@ -17,12 +17,12 @@ from streams.cli.kafka_options import optional_kafka_options
 from streams.cli.rule_options import RuleOptions
 from streams.cli.running import run_until_stopped
 from streams.cli.web_options import web_options
-from streams.demo import typhoon, winter
-from streams.demo.setting import write_setting
-from streams.demo.show import Play, in_process, perform
-from streams.demo.weather import Scene
-from streams.outputs.table import AlertTable
-from streams.serving import listen, url_of
+from streams.outputs.formats.table import AlertTable
+from streams.outputs.serving import listen, url_of
+from streams.runners.demo import typhoon, winter
+from streams.runners.demo.setting import write_setting
+from streams.runners.demo.show import Play, in_process, perform
+from streams.runners.demo.weather import Scene
 
 if TYPE_CHECKING:
     from streams.kafka import Connection
@@ -50,7 +50,7 @@ def command(
         if connection is None:
             stage = in_process(RuleOptions(criteria, annex=annex).load(), listener, token)
         else:
-            from streams.demo.through_kafka import demo_connection, through_kafka
+            from streams.runners.demo.through_kafka import demo_connection, through_kafka
 
             listener.close()  # the worker takes the port
             connection = demo_connection(connection)

@@ -11,13 +11,13 @@ import click
 from criteria.errors import InputError, counted
 from criteria.records.readings import Readings
 from streams.cli.kafka_options import kafka_options
+from streams.cli.progress import progress_bar
 from streams.cli.rule_options import RuleOptions, rule_options
 from streams.cli.running import log_to_stderr, run_until_stopped
 from streams.cli.source_options import SourceOptions, source_options
-from streams.files import ReadContext, Record, merged, total_bytes
-from streams.live import LIVE_SOURCES, open_sources
-from streams.progress import progress_bar
-from streams.replay import Account
+from streams.runners.replay import Account
+from streams.sources.files import ReadContext, Record, merged, total_bytes
+from streams.sources.live import LIVE_SOURCES, open_sources
 
 if TYPE_CHECKING:
     from streams.kafka import Connection

@@ -15,9 +15,9 @@ from criteria.errors import InputError
 from criteria.rules.files import SHIPPED, read_directory
 from criteria.rules.normals import DAYS_IN_CALENDAR
 from criteria.rules.ruleset import RuleSet
-from streams.files import ReadContext, StationNamer, merged
-from streams.files.climate import Normal, compute_normals
-from streams.files.normals import NORMAL_ELEMENTS
+from streams.sources.files import ReadContext, StationNamer, merged
+from streams.sources.files.climate import Normal, compute_normals
+from streams.sources.files.normals import NORMAL_ELEMENTS
 
 _FEWEST_YEARS = 8  # JMA publishes no normal on fewer; its own rest on 30
 

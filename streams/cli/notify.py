@@ -13,9 +13,9 @@ from streams.cli.rule_options import split_values
 from streams.cli.running import log_to_stderr, run_until_stopped
 from streams.cli.target_options import TargetOptions, target_options
 from streams.kafka import Connection
-from streams.notify.courier import Courier
-from streams.notify.follower import Follower
-from streams.notify.target import open_session
+from streams.outputs.notify.courier import Courier
+from streams.outputs.notify.follower import Follower
+from streams.outputs.notify.target import open_session
 
 
 def _duration(context: click.Context, option: click.Parameter, text: str) -> int:

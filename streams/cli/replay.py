@@ -7,16 +7,16 @@ import click
 
 from criteria.engine.engine import Engine
 from criteria.rules.ruleset import RuleSet
+from streams.cli.progress import Progress, progress_bar
 from streams.cli.rule_options import RuleOptions, rule_options
 from streams.cli.sender_options import sender_options
-from streams.files import ReadContext, merged, total_bytes
-from streams.outputs.sender import Sender
-from streams.outputs.writers import FORMATS, open_writer
-from streams.progress import Progress, progress_bar
-from streams.replay import Account, Changes, play
+from streams.outputs.formats.sender import Sender
+from streams.outputs.formats.writers import FORMATS, open_writer
+from streams.runners.replay import Account, Changes, play
+from streams.sources.files import ReadContext, merged, total_bytes
 
 if TYPE_CHECKING:
-    from streams.report import Report
+    from streams.outputs.report import Report
 
 
 @click.command("replay")
@@ -109,6 +109,6 @@ def _context(
 
 
 def _report(engine: Engine) -> "Report":
-    from streams.report import Report
+    from streams.outputs.report import Report
 
     return Report(engine.ruleset)

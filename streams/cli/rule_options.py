@@ -17,7 +17,7 @@ from criteria.rules.overrides import with_hold, with_stations
 from criteria.rules.ruleset import RuleSet, annex_areas
 from criteria.times import parse_duration
 from criteria.vocabulary import Zone
-from streams.files import StationNamer, read_normals
+from streams.sources.files import StationNamer, read_normals
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class RuleOptions:
         areas = read_directory(self.criteria or SHIPPED)
         known = {station.id: station for area in areas for station in area.stations}
         if self.annex:
-            from streams.gridfiles import read_annex
+            from streams.sources.grids import read_annex
 
             annex = read_annex(self.annex)
             areas += annex_areas(annex, besides=areas)

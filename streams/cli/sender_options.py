@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from streams.outputs.sender import DEFAULT_SENDER, Sender
+from streams.outputs.formats.sender import DEFAULT_SENDER, Sender
 
 
 def sender_options(command: Callable[..., None]) -> Callable[..., None]:

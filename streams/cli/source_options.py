@@ -11,7 +11,7 @@ import click
 
 from criteria.errors import InputError
 from criteria.times import DAY, parse_duration
-from streams.live.options import LONGEST_HISTORY, SourceOptions
+from streams.sources.live.options import LONGEST_HISTORY, SourceOptions
 
 __all__ = ["SourceOptions", "source_options"]
 

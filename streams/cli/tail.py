@@ -12,9 +12,9 @@ from criteria.records.alerts import Alert
 from streams.cli.kafka_options import kafka_options
 from streams.cli.running import run_until_stopped
 from streams.cli.sender_options import sender_options
-from streams.outputs.parsing import NewerRecord, parse_alert
-from streams.outputs.sender import Sender
-from streams.outputs.writers import FORMATS, Writer, open_writer
+from streams.outputs.formats.parsing import NewerRecord, parse_alert
+from streams.outputs.formats.sender import Sender
+from streams.outputs.formats.writers import FORMATS, Writer, open_writer
 
 if TYPE_CHECKING:
     from aiokafka import ConsumerRecord

@@ -15,12 +15,12 @@ from criteria.errors import InputError, quoted
 from criteria.text import decode_text
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Level
 from streams.cli.rule_options import split_values
-from streams.notify.alertmanager import Alertmanager
-from streams.notify.courier import Courier
-from streams.notify.slack import Slack
-from streams.notify.subscription import Subscription
-from streams.notify.target import Target
-from streams.notify.webhook import Webhook
+from streams.outputs.notify.alertmanager import Alertmanager
+from streams.outputs.notify.courier import Courier
+from streams.outputs.notify.slack import Slack
+from streams.outputs.notify.subscription import Subscription
+from streams.outputs.notify.target import Target
+from streams.outputs.notify.webhook import Webhook
 
 SECRET_FILE_BYTES = 2**16
 

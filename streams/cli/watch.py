@@ -15,14 +15,14 @@ from streams.cli.sender_options import sender_options
 from streams.cli.source_options import SourceOptions, source_options
 from streams.cli.target_options import TargetOptions, target_options
 from streams.cli.web_options import web_options
-from streams.files import ReadContext
-from streams.live import LIVE_SOURCES, Source, open_sources
-from streams.outputs.sender import Sender
-from streams.outputs.writers import FORMATS, open_writer
-from streams.rule_files import RuleFiles
-from streams.serving import listen, serving, url_of
-from streams.watch.state import open_state
-from streams.watch.watcher import Watcher
+from streams.outputs.formats.sender import Sender
+from streams.outputs.formats.writers import FORMATS, open_writer
+from streams.outputs.serving import listen, serving, url_of
+from streams.runners.rule_files import RuleFiles
+from streams.runners.watch.state import open_state
+from streams.runners.watch.watcher import Watcher
+from streams.sources.files import ReadContext
+from streams.sources.live import LIVE_SOURCES, Source, open_sources
 
 log = logging.getLogger(__name__)
 

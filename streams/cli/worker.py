@@ -22,8 +22,8 @@ from streams.cli.sender_options import sender_options
 from streams.cli.web_options import web_options
 from streams.kafka import Connection
 from streams.kafka.topics import LOG_PARTITIONS
-from streams.outputs.sender import Sender
-from streams.outputs.writers import xml_encoder
+from streams.outputs.formats.sender import Sender
+from streams.outputs.formats.writers import xml_encoder
 
 
 def _duration(name: str, default: str, least: int, help: str) -> Callable[[Command], Command]:
@@ -77,14 +77,14 @@ def command(
     Workers with the same prefix share the load. Changed rule files are taken up without a restart, and
     SIGHUP asks for that at once. Serves the status page, /api/levels, /metrics, /healthz and /readyz.
     """
-    from streams.rule_files import RuleFiles
-    from streams.worker.service import Settings, run
+    from streams.runners.rule_files import RuleFiles
+    from streams.runners.worker.service import Settings, run
 
     log_to_stderr()
     # Each full collection walks all the rules and holds up the alerts, so make them rare.
     gc.set_threshold(50_000, 20, 20)
     # What fails in Faust is raised, and reported below. It also logs in the name of our subclasses' modules.
-    for library in ("faust", "mode", "streams.worker.app", "streams.worker.consumer"):
+    for library in ("faust", "mode", "streams.runners.worker.app", "streams.runners.worker.consumer"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
 
     formats = {name: partial(_as_xml, name, sender) for name in publish}

@@ -1,1 +1,1 @@
-"""Alerts as people and other programs read them: a table, CAP and JMA XML."""
+"""What sends results out: formats, delivery, the status page, the backtest report and metrics."""

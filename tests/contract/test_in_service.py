@@ -8,8 +8,8 @@ from pathlib import Path
 import orjson
 from standardwebhooks import Webhook as Verifier
 
-from streams.outputs.cap import cap_message
-from streams.outputs.jmaxml import jmaxml_message
+from streams.outputs.formats.cap import cap_message
+from streams.outputs.formats.jmaxml import jmaxml_message
 from tests.browser import chromium, visit
 from tests.conftest import unavailable
 from tests.contract.schemas import CHANNELS, VALIDATORS

@@ -12,13 +12,13 @@ from criteria.records.notices import Cyclone
 from criteria.records.readings import Readings
 from criteria.records.tiles import GRID_ELEMENTS, decode_tile
 from streams.cli.rule_options import RuleOptions
-from streams.demo import typhoon, winter
-from streams.demo.setting import write_setting
 from streams.kafka import Topics
 from streams.kafka.dead_letters import DeadLetter
-from streams.outputs.cap import cap_message
-from streams.outputs.jmaxml import jmaxml_message
-from streams.outputs.parsing import parse_alert
+from streams.outputs.formats.cap import cap_message
+from streams.outputs.formats.jmaxml import jmaxml_message
+from streams.outputs.formats.parsing import parse_alert
+from streams.runners.demo import typhoon, winter
+from streams.runners.demo.setting import write_setting
 from tests.contract.schemas import CHANNELS, SCHEMAS, VALIDATORS
 
 TIME = "2022-02-06T13:00:00+09:00"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from criteria.records.readings import Readings
-from streams.files import ReadContext, StationNamer, merged
+from streams.sources.files import ReadContext, StationNamer, merged
 
 KNOWN = {
     "旭川": {"12442"},

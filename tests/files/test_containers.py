@@ -12,7 +12,8 @@ import pytest
 
 from criteria import text
 from criteria.errors import InputError
-from streams.files import containers, total_bytes
+from streams.sources import containers
+from streams.sources.files import total_bytes
 from tests.files.reading import at, read
 
 CSV = b"station,time,humidity\n" + b"".join(b"1,2022-02-06 %d:00,%d\n" % (n, 50 + n) for n in range(24))

@@ -5,7 +5,7 @@ import pytest
 
 from criteria.errors import InputError
 from criteria.text import decode_text
-from streams.files import ReadContext, containers, merged
+from streams.sources.files import ReadContext, containers, merged
 from tests.files.reading import at, read
 
 HEADER = "station,time,temperature,visibility\n"

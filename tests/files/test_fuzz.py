@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from criteria.errors import InputError
 from criteria.records.decode import decode
-from streams.files import StationNamer, read_normals
-from streams.files.tables import table
+from streams.sources.files import StationNamer, read_normals
+from streams.sources.files.tables import table
 from tests.files.reading import at, read
 from tests.files.test_containers import workbook, zipped
 from tests.files.test_downloads import download

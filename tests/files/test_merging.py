@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from criteria.errors import InputError
 from criteria.records.readings import Readings
 from criteria.records.tiles import Tile
-from streams.files import ReadContext, merged, merging
+from streams.sources.files import ReadContext, merged, merging
 from tests.files.reading import at, read
 
 _rows = st.tuples(

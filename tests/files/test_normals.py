@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from criteria.errors import InputError
 from criteria.rules.normals import day_of_year
 from streams.cli import main
-from streams.files import StationNamer, read_normals
+from streams.sources.files import StationNamer, read_normals
 from tests.files.reading import KNOWN
 
 

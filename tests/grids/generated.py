@@ -7,7 +7,7 @@ from criteria.records.places import mesh_codes
 from criteria.records.tiling import cell_tiles
 from criteria.rules.ruleset import RuleSet, annex_areas
 from criteria.times import HOUR, parse_time
-from streams.gridfiles import read_annex
+from streams.sources.grids import read_annex
 
 T0 = parse_time("2026-07-01T09:00:00+09:00")
 TOWN, NEIGHBOUR, ACROSS_THE_BORDER = "2899800", "2899900", "2699900"  # two in Hyogo, one in Kyoto

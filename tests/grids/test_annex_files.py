@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from criteria.errors import InputError
-from streams.gridfiles import read_annex
+from streams.sources.grids import read_annex
 from tests.grids.generated import RIVER, block, curve, table_text
 
 OTARU, SAPPORO_OFFICE = "0120300", "016000"

@@ -17,9 +17,9 @@ from criteria.records.places import centres
 from criteria.rules.files import SHIPPED, read_directory
 from criteria.times import HOUR, format_time
 from criteria.vocabulary import Zone
-from streams.files import ReadContext, read_file
-from streams.gridfiles import is_grid, read_grid
-from streams.gridfiles.grib_decoding import load_eccodes
+from streams.sources.files import ReadContext, read_file
+from streams.sources.grids import is_grid, read_grid
+from streams.sources.grids.grib_decoding import load_eccodes
 from tests.grids.generated import RIVER, T0, Watcher
 
 SAZA = next(area for area in read_directory(SHIPPED) if area.code == "4239100")

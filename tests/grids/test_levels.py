@@ -15,7 +15,7 @@ from criteria.records.tiling import cell_tiles
 from criteria.rules.area import Provisional
 from criteria.rules.ruleset import annex_areas
 from criteria.times import HOUR, format_time
-from streams.gridfiles import read_annex
+from streams.sources.grids import read_annex
 from tests.grids.generated import (
     ACROSS_THE_BORDER,
     NEIGHBOUR,

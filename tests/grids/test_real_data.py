@@ -13,9 +13,9 @@ from criteria.errors import InputError
 from criteria.grids.offices import OFFICE_NAMES, office_of
 from criteria.times import HOUR
 from streams.cli import main
-from streams.gridfiles import read_annex, read_grid
-from streams.gridfiles.grib_decoding import read_header, read_values
-from streams.gridfiles.grib_messages import split_fields
+from streams.sources.grids import read_annex, read_grid
+from streams.sources.grids.grib_decoding import read_header, read_values
+from streams.sources.grids.grib_messages import split_fields
 from tests.grids.generated import Watcher, analysis
 
 TAKASAGO = "2821600"

@@ -2,8 +2,8 @@
 
 import asyncio
 
-from streams.files import ReadContext
-from streams.live import open_sources
+from streams.sources.files import ReadContext
+from streams.sources.live import open_sources
 
 
 class Follower:

@@ -11,7 +11,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
 from criteria.times import format_time, parse_time, to_datetime
-from streams.live import SourceOptions
+from streams.sources.live import SourceOptions
 
 
 @dataclass

@@ -6,8 +6,8 @@ from criteria.engine.engine import Engine
 from criteria.rules.files import SHIPPED, read_directory
 from criteria.rules.ruleset import RuleSet
 from criteria.times import DAY, HOUR, MINUTE, format_time, parse_time
-from streams.live import http
-from streams.live.polling import LONGEST_BACK_OFF, back_off
+from streams.sources.live import http
+from streams.sources.live.polling import LONGEST_BACK_OFF, back_off
 from tests.live.following import Follower, do
 from tests.live.server import Fault
 

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from streams.live import SourceOptions, directory
-from streams.live.directory import looks_whole
+from streams.sources.live import SourceOptions, directory
+from streams.sources.live.directory import looks_whole
 from tests.files.reading import at
 from tests.live.following import Follower, do
 

@@ -10,12 +10,12 @@ from click.testing import CliRunner
 
 from criteria.errors import InputError
 from streams.cli import main
-from streams.notify import follower
-from streams.notify.courier import Courier
-from streams.notify.subscription import Subscription
-from streams.notify.target import open_session
-from streams.notify.webhook import Webhook
-from streams.outputs.parsing import NewerRecord, parse_alert
+from streams.outputs.formats.parsing import NewerRecord, parse_alert
+from streams.outputs.notify import follower
+from streams.outputs.notify.courier import Courier
+from streams.outputs.notify.subscription import Subscription
+from streams.outputs.notify.target import open_session
+from streams.outputs.notify.webhook import Webhook
 from tests.kafka import wait_for
 from tests.notify.peers import Hook, RealAlertmanager, log_in
 from tests.outputs.episodes import episode

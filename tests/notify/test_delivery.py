@@ -11,13 +11,13 @@ from criteria.errors import InputError
 from criteria.times import DAY, parse_time
 from criteria.vocabulary import Level
 from streams.cli.target_options import TargetOptions
-from streams.notify import courier as courier_module
-from streams.notify.alertmanager import Alertmanager
-from streams.notify.courier import Courier
-from streams.notify.slack import Slack
-from streams.notify.subscription import Subscription
-from streams.notify.target import DeliveryError, open_session
-from streams.notify.webhook import Webhook
+from streams.outputs.notify import courier as courier_module
+from streams.outputs.notify.alertmanager import Alertmanager
+from streams.outputs.notify.courier import Courier
+from streams.outputs.notify.slack import Slack
+from streams.outputs.notify.subscription import Subscription
+from streams.outputs.notify.target import DeliveryError, open_session
+from streams.outputs.notify.webhook import Webhook
 from tests.kafka import wait_for
 from tests.notify.peers import Hook, RealAlertmanager, free_port
 from tests.outputs.episodes import episode

@@ -8,10 +8,10 @@ import pytest
 
 from criteria.errors import InputError
 from criteria.vocabulary import UNOFFICIAL
-from streams.outputs.phrases import ENGLISH, JAPANESE
-from streams.outputs.table import AlertTable
-from streams.outputs.terminal import width
-from streams.outputs.writers import open_writer
+from streams.outputs.formats.phrases import ENGLISH, JAPANESE
+from streams.outputs.formats.table import AlertTable
+from streams.outputs.formats.terminal import width
+from streams.outputs.formats.writers import open_writer
 from tests.outputs.episodes import episode
 
 
@@ -148,7 +148,6 @@ def test_xml_is_a_file_a_message_and_a_repeat_adds_none(format, tmp_path):
 
 
 def test_the_table_loads_nothing_heavy():
-    script = (
-        "import sys, streams.outputs.writers; print({'rich', 'numpy', 'aiohttp', 'xml'} & set(sys.modules))"
-    )
+    heavy = "{'rich', 'numpy', 'aiohttp', 'xml'}"
+    script = f"import sys, streams.outputs.formats.writers; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -7,9 +7,9 @@ from lxml import etree
 
 from criteria.errors import InputError
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS
-from streams.outputs.cap import cap_message
-from streams.outputs.jmaxml import jmaxml_message
-from streams.outputs.sender import Sender
+from streams.outputs.formats.cap import cap_message
+from streams.outputs.formats.jmaxml import jmaxml_message
+from streams.outputs.formats.sender import Sender
 from tests.outputs.episodes import episode
 
 

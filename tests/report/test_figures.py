@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from criteria.times import HOUR, format_time, parse_time
 from criteria.vocabulary import Level
-from streams.report.envelope import Envelope
-from streams.report.seasons import seasons_of, tally
-from streams.report.spans import History, Span, differences
+from streams.outputs.report.envelope import Envelope
+from streams.outputs.report.seasons import seasons_of, tally
+from streams.outputs.report.spans import History, Span, differences
 
 values = st.lists(st.none() | st.integers(-50, 50), min_size=1, max_size=200)
 

@@ -17,8 +17,8 @@ from criteria.rules.files import SHIPPED, read_directory
 from criteria.rules.ruleset import RuleSet
 from criteria.times import DAY, HOUR, parse_time
 from streams.cli import main
-from streams.replay import play
-from streams.report import Report
+from streams.outputs.report import Report
+from streams.runners.replay import play
 from tests.browser import chromium, visit
 from tests.status.site import OTARU, hourly
 

@@ -14,7 +14,7 @@ from criteria.records.decode import decode
 from criteria.rules.files import SHIPPED, read_directory
 from criteria.rules.ruleset import RuleSet
 from criteria.times import HOUR, format_time
-from streams.status import NotHere, Pulse, status_routes
+from streams.outputs.status import NotHere, Pulse, status_routes
 
 OTARU, OTARU_STATION = "0120300", "16091"
 THIS_HOUR = int(time.time()) // HOUR * HOUR

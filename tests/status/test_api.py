@@ -8,8 +8,8 @@ import pytest
 
 from criteria.times import DAY, HOUR, format_time
 from criteria.vocabulary import LEVEL_COLOURS
-from streams.status import EngineStatus
-from streams.status.board import cell_of
+from streams.outputs.status import EngineStatus
+from streams.outputs.status.board import cell_of
 from tests.status.site import OTARU, THIS_HOUR, Listed, hourly, serving, snowy_engine
 
 
@@ -125,7 +125,7 @@ def test_wind_that_yields_to_a_snowstorm_is_not_shown_clear():
 
 
 def test_the_page_uses_jmas_colours():
-    theme = resources.files("streams.status").joinpath("static/theme.css").read_text("utf-8")
+    theme = resources.files("streams.outputs.status").joinpath("static/theme.css").read_text("utf-8")
     assert dict(re.findall(r"--(\w+): (#\w+);", theme)).items() >= LEVEL_COLOURS.items()
 
 

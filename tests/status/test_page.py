@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from criteria.engine.engine import Engine
 from criteria.times import DAY, HOUR
-from streams.status import EngineStatus
+from streams.outputs.status import EngineStatus
 from tests.browser import chromium, visit
 from tests.status.site import OTARU, THIS_HOUR, Listed, hourly, serving, snowy_engine
 

@@ -9,14 +9,14 @@ from criteria.errors import InputError
 from criteria.records.decode import decode
 from criteria.times import DAY, HOUR, format_time, parse_time
 from streams.cli.rule_options import RuleOptions
-from streams.files import ReadContext
-from streams.notify.courier import Courier
-from streams.notify.subscription import Subscription
-from streams.notify.webhook import Webhook
-from streams.rule_files import RuleFiles
-from streams.watch import watcher as watcher_module
-from streams.watch.state import StateFile, open_state
-from streams.watch.watcher import Watcher
+from streams.outputs.notify.courier import Courier
+from streams.outputs.notify.subscription import Subscription
+from streams.outputs.notify.webhook import Webhook
+from streams.runners.rule_files import RuleFiles
+from streams.runners.watch import watcher as watcher_module
+from streams.runners.watch.state import StateFile, open_state
+from streams.runners.watch.watcher import Watcher
+from streams.sources.files import ReadContext
 from tests.notify.peers import Hook
 
 START = parse_time("2022-02-06T00:00")

@@ -6,10 +6,10 @@ from aiokafka import ConsumerRecord
 
 from criteria.times import HOUR, format_time, parse_time
 from streams.cli.rule_options import RuleOptions, _stations
-from streams.worker.desk import Output
-from streams.worker.entries import Rules, encode_entry
-from streams.worker.router import Router
-from streams.worker.shard import Shard
+from streams.runners.worker.desk import Output
+from streams.runners.worker.entries import Rules, encode_entry
+from streams.runners.worker.router import Router
+from streams.runners.worker.shard import Shard
 
 START = parse_time("2022-02-06T00:00")
 LATEST = parse_time("2030-01-01T00:00")

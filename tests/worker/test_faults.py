@@ -14,16 +14,16 @@ from criteria.errors import InputError
 from criteria.rules.files import SHIPPED
 from streams.kafka.progress import watch_progress
 from streams.kafka.topics import RECORD_BYTES
-from streams.rule_files import RuleFiles
-from streams.worker.agents import Context, Judge
-from streams.worker.consumer import Batch
-from streams.worker.entries import decode_entry
-from streams.worker.health import Health
-from streams.worker.levels import LevelBook
-from streams.worker.metrics import WorkerMetrics
-from streams.worker.outbox import Outbox
-from streams.worker.rulebook import Rulebook
-from streams.worker.ticker import Ticker
+from streams.runners.rule_files import RuleFiles
+from streams.runners.worker.agents import Context, Judge
+from streams.runners.worker.consumer import Batch
+from streams.runners.worker.entries import decode_entry
+from streams.runners.worker.health import Health
+from streams.runners.worker.levels import LevelBook
+from streams.runners.worker.metrics import WorkerMetrics
+from streams.runners.worker.outbox import Outbox
+from streams.runners.worker.rulebook import Rulebook
+from streams.runners.worker.ticker import Ticker
 from tests.kafka import wait_for
 from tests.worker.rig import OPTIONS, OTARU, Rig, gusts, levels, messages, wind
 from tests.worker.test_streaming import current_levels

@@ -11,8 +11,8 @@ from criteria.engine.office import Office
 from criteria.errors import InputError
 from criteria.records.decode import decode
 from criteria.times import DAY
-from streams.worker.entries import Rules, Tick, encode_entry
-from streams.worker.shard import Shard
+from streams.runners.worker.entries import Rules, Tick, encode_entry
+from streams.runners.worker.shard import Shard
 from tests.worker.rig import LATEST, NODA, OTARU, Rig, chains, gusts, levels, message, messages, rules, wind
 
 RULES = rules(stations=("A", "B"))

@@ -11,10 +11,10 @@ from criteria.errors import InputError
 from streams.kafka import publishing
 from streams.kafka.dead_letters import NewerLetter, Origin, dead_letter, parse_dead_letter, payload_of
 from streams.kafka.topics import RECORD_BYTES
-from streams.worker import router
-from streams.worker.entries import partition_of
-from streams.worker.merging import Merger
-from streams.worker.router import Router
+from streams.runners.worker import router
+from streams.runners.worker.entries import partition_of
+from streams.runners.worker.merging import Merger
+from streams.runners.worker.router import Router
 from tests.worker.rig import LATEST, message, messages, rules, wind
 
 ROUTER = Router(rules())

@@ -1,0 +1,96 @@
+"""Alerts as a table that grows row by row."""
+
+from collections.abc import Iterable
+from typing import TextIO
+
+from criteria.records.alerts import Alert
+from criteria.vocabulary import LEVEL_COLOURS, UNOFFICIAL, UNOFFICIAL_JA, Level
+from streams.outputs.formats import terminal
+from streams.outputs.formats.phrases import ENGLISH, minute, printable
+from streams.outputs.formats.terminal import BOLD, DIM, REVERSE, padded, width, wrapped
+
+# Rows are printed as they come, so widths are fixed. A longer name pushes its own row along.
+_AREA, _ACTION, _NAME, _NAME_EN = 22, 11, 24, 37
+_MARKS = {"issue": "▲", "upgrade": "▲", "downgrade": "▼", "clear": "○", "expire": "?"}
+_INDENT = " " * len("  13:00  ")
+
+
+class AlertTable:
+    """On a terminal, alerts go under their day with the grounds below. Elsewhere each is one line."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        self._on_terminal = stream.isatty()
+        self._coloured = terminal.has_colour(stream)
+        self._begun = False
+        self._day = ""
+
+    def write(self, alerts: Iterable[Alert]) -> None:
+        row = self._terminal_row if self._on_terminal else _plain_row
+        self._print([line for alert in alerts for line in row(alert)])
+
+    def say(self, words: str, heading: bool = False) -> None:
+        """A paragraph between the rows."""
+        lines = wrapped(printable(words), min(terminal.columns(self._stream), 100) - 3)
+        self._day = ""
+        marked = [f"{' ' if number else '»'} {line}" for number, line in enumerate(lines)]
+        self._print(["", *(self._styled(line, BOLD if heading else "") for line in marked)])
+
+    def _terminal_row(self, alert: Alert) -> list[str]:
+        day, clock = minute(alert["time"]).split()
+        lines = [] if day == self._day else ["", self._styled(day, BOLD)]
+        self._day = day
+
+        start = f"  {clock}  {_area(alert)}  {_action(alert)} "
+        # Level 5 is nearly black, which a dark terminal would hide without its white edges.
+        edge = "█" if alert["level"] == Level.EMERGENCY else ""
+        name, name_en = f"{edge} {printable(alert['name'])} {edge}", printable(alert["name_en"])
+        row, detail = start + self._styled(name, _name_style(alert)), ENGLISH.grounds(alert)
+        cells = terminal.columns(self._stream)
+        if width(f"{start}{name} {name_en}") <= cells:
+            row += f" {name_en}"
+        else:
+            detail = f"{name_en}: {detail}" if detail else name_en
+        details = wrapped(detail, cells - len(_INDENT))
+        return [*lines, row, *(_INDENT + self._styled(line, DIM) for line in details)]
+
+    def _styled(self, text: str, style: str) -> str:
+        return f"\x1b[{style}m{text}\x1b[0m" if style and self._coloured else text
+
+    def _print(self, lines: list[str]) -> None:
+        if not lines:
+            return
+        if not self._begun:
+            self._begun = True
+            lines = [f"{UNOFFICIAL} Times are JST.", UNOFFICIAL_JA, *lines]
+        # A character that the console lacks must not cost the alert.
+        encoding = getattr(self._stream, "encoding", None) or "utf-8"
+        self._stream.write("\n".join([*lines, ""]).encode(encoding, "replace").decode(encoding))
+        self._stream.flush()
+
+
+def _plain_row(alert: Alert) -> list[str]:
+    names = padded(printable(alert["name"]), _NAME), padded(printable(alert["name_en"]), _NAME_EN)
+    return [
+        "  ".join(
+            (minute(alert["time"]), _area(alert), _action(alert), *names, ENGLISH.grounds(alert))
+        ).rstrip()
+    ]
+
+
+def _area(alert: Alert) -> str:
+    return padded(printable(f"{alert['area_name']} {alert['area_name_en']}"), _AREA)
+
+
+def _action(alert: Alert) -> str:
+    if "replaced_by" in alert:
+        return "→ replaced".ljust(_ACTION)
+    return f"{_MARKS[alert['action']]} {alert['action']}".ljust(_ACTION)
+
+
+def _name_style(alert: Alert) -> str:
+    if alert["action"] == "clear":
+        return DIM
+    if alert["action"] == "expire":
+        return REVERSE
+    return terminal.badge(LEVEL_COLOURS[Level(alert["level"])])

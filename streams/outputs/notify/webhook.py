@@ -1,0 +1,40 @@
+"""The alert record itself, signed as the Standard Webhooks specification describes."""
+
+import base64
+import hmac
+import time
+
+import aiohttp
+import orjson
+
+from criteria.errors import InputError
+from criteria.records.alerts import Alert
+from streams.outputs.notify.target import Target
+
+
+class Webhook(Target):
+    kind = "webhook"
+
+    def __init__(self, url: str, secret: str | None) -> None:
+        super().__init__(url)
+        self._key = _signing_key(secret) if secret else None
+
+    async def send(self, session: aiohttp.ClientSession, alert: Alert) -> None:
+        body = orjson.dumps(alert)
+        now = str(int(time.time()))
+        headers = {"Idempotency-Key": alert["id"], "webhook-id": alert["id"], "webhook-timestamp": now}
+        if self._key:
+            digest = hmac.digest(self._key, f"{alert['id']}.{now}.".encode() + body, "sha256")
+            headers["webhook-signature"] = f"v1,{base64.b64encode(digest).decode()}"
+        await self._request(session, self._url, body, headers)
+
+
+def _signing_key(secret: str) -> bytes:
+    if not secret.startswith("whsec_"):
+        return secret.encode()
+    try:
+        if key := base64.b64decode(secret.removeprefix("whsec_").rstrip("=") + "=="):
+            return key
+    except ValueError:
+        pass
+    raise InputError("what follows whsec_ is not base64", "the webhook secret")

@@ -1,5 +1,0 @@
-"""The backtest report: one self-contained page on what a replay did."""
-
-from streams.report.report import Report
-
-__all__ = ["Report"]

@@ -1,0 +1,1 @@
+"""What drives the engine: the Kafka worker, `watch`, `replay` and the demo."""

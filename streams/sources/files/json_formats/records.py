@@ -1,0 +1,98 @@
+"""Tells a JSON file's values apart, and hands each to its reader."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import PurePosixPath
+from typing import Any
+
+from criteria import limits
+from criteria.errors import InputError, quoted
+from criteria.records.decode import FIELDS, decode
+from streams.sources.context import ReadContext, Record
+from streams.sources.files.json_formats import amedas, open_meteo
+from streams.sources.files.json_formats.values import json_values
+
+_BATCH = 10_000
+
+
+def read_json(
+    blocks: Iterable[str], place: str, name: PurePosixPath, context: ReadContext
+) -> Iterator[Record]:
+    first = context.numbering(place)
+    ours = _OwnRecords(place, context)
+    replies: list[dict[str, Any]] = []
+    count = 0
+    try:
+        for line, value in json_values(blocks, place, lambda line, cause: context.skip(first + line, cause)):
+            count += 1
+            if not isinstance(value, dict) or "station" in value or "type" in value:
+                ours.add(value, first + line)
+            elif open_meteo.is_reply(value):
+                replies.append(value)
+            elif amedas.is_amedas(value):
+                yield from decoded(*amedas.items(value, place, name, context), context)
+            else:
+                ours.add(value, first + line)
+            if len(ours.items) == _BATCH:
+                if count == _BATCH and not any(map(_could_be_ours, ours.items)):
+                    break
+                yield from ours.flush()
+    except InputError as error:
+        if error is not context.stopped_by:
+            yield from ours.flush()  # what came before the damage is sound
+        raise
+    if count == len(ours.items) and not any(map(_could_be_ours, ours.items)):
+        raise InputError(_foreign(ours.items), place)
+    yield from ours.flush()
+    yield from open_meteo.read_replies(replies, place, name, context)
+
+
+def decoded(items: Sequence[object], origins: Sequence[int], context: ReadContext) -> Iterator[Record]:
+    result = decode(items, origins, None, context.latest)
+    context.reject(result.rejections)
+    if len(result.readings):
+        yield result.readings
+    yield from result.notices
+
+
+class _OwnRecords:
+    """Gathers records in the wire's form, to be decoded many at a time."""
+
+    def __init__(self, place: str, context: ReadContext) -> None:
+        self._place = place
+        self._context = context
+        self._ignored: set[str] = set()
+        self.items: list[object] = []
+        self._origins: list[int] = []
+
+    def add(self, value: object, origin: int) -> None:
+        station = value.get("station") if isinstance(value, dict) else None
+        id_ = str(station).strip() if type(station) in (str, int) else ""
+        is_sound = 0 < len(id_) <= limits.NAME_LENGTH and id_.isprintable()
+        if not is_sound or self._context.wants(id_, origin):
+            self.items.append(value)
+            self._origins.append(origin)
+
+    def flush(self) -> Iterator[Record]:
+        items, origins = self.items, self._origins
+        self.items, self._origins = [], []
+        if not self._ignored:
+            readings = (item for item in items if isinstance(item, dict) and "station" in item)
+            self._ignored = set().union(*readings) - FIELDS
+            if self._ignored:
+                ignored = quoted(sorted(self._ignored))
+                self._context.on_note(f"{self._place}: fields that are not elements are ignored: {ignored}")
+        return decoded(items, origins, self._context)
+
+
+def _could_be_ours(value: object) -> bool:
+    if not isinstance(value, dict):
+        return False
+    return value.get("type") in ("cyclone", "judgement") or not value.keys().isdisjoint(FIELDS - {"type"})
+
+
+def _foreign(items: Sequence[object]) -> str:
+    if not items:
+        return "holds no records"
+    if isinstance(items[0], dict) and items[0].get("error") and "reason" in items[0]:
+        return f"an error reply: {quoted(items[0]['reason'])}"
+    return f"JSON, but not readings, AMeDAS data or an Open-Meteo reply; it begins {quoted(items[0])}"

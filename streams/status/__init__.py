@@ -1,6 +1,0 @@
-"""The status page and its API, as routes that the worker, `watch` and the demo mount."""
-
-from streams.status.routes import status_routes
-from streams.status.source import EngineStatus, NotHere, Pulse, StatusSource
-
-__all__ = ["EngineStatus", "NotHere", "Pulse", "StatusSource", "status_routes"]
