@@ -20,6 +20,10 @@ COMMANDS = {
     "dead-letters": "List refused records, and send them again.",
     "criteria": "Import, check, show, compare and test rules.",
     "normals": "Compute normals from a station's history.",
+    "setup": "Make a directory with all that some towns need.",
+    "inspect": "Show how files are read.",
+    "declare": "Send an operator's judgement.",
+    "topics": "Print or make the Kafka topics and their ACLs.",
 }
 
 
