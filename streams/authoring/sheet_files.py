@@ -8,7 +8,7 @@ from criteria.errors import InputError
 from criteria.sheets.layout import Sheet, read_sheets
 from criteria.text import decode_text
 from streams.authoring.pdf import pdf_text
-from streams.sources.files import xlsx
+from streams.sources.tabular import xlsx
 
 LARGEST_FILE = 64 * 2**20
 _SUFFIXES = (".pdf", ".txt", ".md", ".tsv", ".csv", ".html", ".xlsx")

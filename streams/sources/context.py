@@ -12,6 +12,7 @@ from criteria.records.notices import Notice
 from criteria.records.readings import Ints, Readings, Rejection
 from criteria.records.tiles import Tile
 from criteria.rules.ruleset import RuleSet
+from streams.sources.hints import TableHints
 from streams.sources.naming import StationNamer
 
 Record = Readings | Tile | Notice
@@ -46,6 +47,7 @@ class ReadContext:
     wanted_cells: Callable[[], Ints | None] = lambda: None  # asked only if a grid turns up; None keeps all
     points: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # latitude, longitude by station
     wanted_stations: Collection[str] | None = None  # rows of others are dropped unchecked; None keeps all
+    hints: TableHints = field(default_factory=TableHints)
 
     unwanted_rows: int = field(default=0, init=False)
     unwanted_stations: dict[str, str] = field(default_factory=dict, init=False)  # where each was first seen

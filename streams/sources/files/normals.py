@@ -19,12 +19,12 @@ from criteria.times import DAY, to_datetime
 from streams.sources.containers import contents
 from streams.sources.context import ReadContext
 from streams.sources.files.reader import read_file
-from streams.sources.files.tables.cells import NumberColumn, split_title, tidy
 from streams.sources.files.tables.layout import station_id
-from streams.sources.files.tables.rows import Row, find_separator, has_figures, split_rows
 from streams.sources.files.tables.table import NoHeaderError
-from streams.sources.files.xlsx import sheets
 from streams.sources.naming import StationNamer
+from streams.sources.tabular.cells import NumberColumn, split_title, tidy
+from streams.sources.tabular.rows import Row, find_separator, has_figures, split_rows
+from streams.sources.tabular.xlsx import sheets
 
 NORMAL_ELEMENTS = ("temperature_mean", "temperature_min", "temperature_max")
 LEAP_DAY = day_of_year(2, 29)

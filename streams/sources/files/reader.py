@@ -12,7 +12,8 @@ from streams.sources.containers import Content, contents
 from streams.sources.context import ReadContext, Record
 from streams.sources.files.json_formats.records import read_json
 from streams.sources.files.tables.table import NoHeaderError, read_table
-from streams.sources.files.xlsx import sheets
+from streams.sources.grids import is_grid_content, read_grid_content
+from streams.sources.tabular.xlsx import sheets
 
 _JSON = re.compile(r"""(?:\s*(?:#|//)[^\n]*\n){0,50}\s*(?:\{|\[\s*(?:[\[\]{"\d]|$))""")
 _JSON_LINE = re.compile(r'^\s*\{\s*"', re.MULTILINE)
@@ -98,9 +99,6 @@ class Refusals:
 
 
 def _read(content: Content, context: ReadContext) -> Iterator[Record]:
-    # The grid readers build on this package.
-    from streams.sources.grids import is_grid_content, read_grid_content
-
     place = content.place
     if content.workbook:
         yield from _read_workbook(content.workbook, place, context)

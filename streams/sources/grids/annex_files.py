@@ -13,9 +13,9 @@ from criteria.grids.annex import Annex, Table
 from criteria.grids.offices import OFFICE_NAMES, office_of
 from criteria.text import is_text, text_blocks
 from streams.sources.containers import Content, contents
-from streams.sources.files.xlsx import sheets
 from streams.sources.grids.annex_tables import AnnexText
 from streams.sources.grids.spellings import joined
+from streams.sources.tabular.xlsx import sheets
 
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".zip", ".gz", ".xz", ".bz2"}
 _NAMED_AS_TABLE = re.compile(r"(?<![0-9])(1[_-][1-4]|2[_-][1-3])(?![0-9])")

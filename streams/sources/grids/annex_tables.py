@@ -20,9 +20,9 @@ from criteria.grids.annex import (
 )
 from criteria.records.places import RIVER_LIMIT, is_mesh_code
 from criteria.records.readings import Floats
-from streams.sources.files.tables.cells import tidy
-from streams.sources.files.tables.rows import find_separator, split_rows
 from streams.sources.grids.spellings import NO_CODE, is_data, parse_code, parse_number
+from streams.sources.tabular.cells import tidy
+from streams.sources.tabular.rows import find_separator, split_rows
 
 _AREA, _AREA_NAME, _CELL, _RIVER, _RIVER_NAME = (
     "二次細分区域コード",

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from criteria.errors import InputError, quoted
-from streams.sources.files.tables.cells import CELL_LENGTH, tidy
-from streams.sources.files.tables.rows import Row, has_figures
+from streams.sources.tabular.cells import CELL_LENGTH, tidy
+from streams.sources.tabular.rows import Row, has_figures
 
 NO_CODE = -1
 TEXT_FILE_CHARACTERS = 256 * 2**20

@@ -14,10 +14,10 @@ from criteria.records.places import RIVER_LIMIT, is_mesh_code
 from criteria.records.tiles import GRID_ELEMENTS, Tile, check_not_future
 from criteria.records.tiling import cell_tiles, tiles_from_record
 from streams.sources.context import ReadContext
-from streams.sources.files.tables.cells import split_title
-from streams.sources.files.tables.dates import TimeColumn
-from streams.sources.files.tables.rows import Row, find_separator, split_rows
 from streams.sources.grids.spellings import NO_CODE, is_data, joined, parse_code, parse_number
+from streams.sources.tabular.cells import split_title
+from streams.sources.tabular.dates import TimeColumn
+from streams.sources.tabular.rows import Row, find_separator, split_rows
 
 _JSON = re.compile(r'\s*(\[\s*)?\{[^{}]*?"(element|cells)"\s*:')
 _ELEMENTS = {name: name for name in GRID_ELEMENTS} | {

@@ -12,10 +12,10 @@ from criteria.errors import InputError, quoted
 from criteria.records.elements import ELEMENTS
 from criteria.times import HOUR, to_datetime
 from streams.sources.context import ReadContext
-from streams.sources.files.tables.cells import NumberColumn, split_title, tidy
-from streams.sources.files.tables.dates import TimeColumn
 from streams.sources.files.tables.layout import Layout, Measure, Series, Stamp
-from streams.sources.files.tables.rows import Row
+from streams.sources.tabular.cells import NumberColumn, split_title, tidy
+from streams.sources.tabular.dates import TimeColumn
+from streams.sources.tabular.rows import Row
 
 _HOURLY = {
     "気温": "temperature",

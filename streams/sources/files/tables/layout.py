@@ -12,11 +12,11 @@ from criteria.records.readings import Floats, Ints, Mask, Readings, Rejection
 from criteria.records.screening import by_element, checked_name, screen
 from criteria.times import NEVER
 from streams.sources.context import ReadContext
-from streams.sources.files.tables.cells import Memo, NumberColumn, tidy
-from streams.sources.files.tables.dates import TimeColumn, has_date
-from streams.sources.files.tables.packed import distinct
-from streams.sources.files.tables.rows import Columns
 from streams.sources.naming import StationNamer
+from streams.sources.tabular.cells import Memo, NumberColumn, tidy
+from streams.sources.tabular.dates import TimeColumn, has_date
+from streams.sources.tabular.packed import distinct
+from streams.sources.tabular.rows import Columns
 
 _USABLE_QUALITY = ("8", "5")  # 正常値 and 準正常値
 

@@ -6,10 +6,10 @@ from criteria.errors import InputError, quoted
 from criteria.records.elements import DAILY_ALIASES, DAILY_ELEMENTS, ELEMENTS, TIMED_ELEMENTS
 from criteria.records.screening import VALUE_FIELDS
 from streams.sources.context import ReadContext
-from streams.sources.files.tables.cells import NumberColumn, split_title
-from streams.sources.files.tables.dates import ZONES, TimeColumn, has_clock
 from streams.sources.files.tables.layout import Layout, Measure, Series, Stamp
-from streams.sources.files.tables.rows import Row
+from streams.sources.tabular.cells import NumberColumn, split_title
+from streams.sources.tabular.dates import ZONES, TimeColumn, has_clock
+from streams.sources.tabular.rows import Row
 
 _KEYS = ("station", "time", "date", "issued")
 _SYNONYMS = {"station_id": "station", "datetime": "time", "date_time": "time", "timestamp": "time"}

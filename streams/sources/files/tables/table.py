@@ -10,9 +10,9 @@ from criteria.records.readings import Readings
 from streams.sources.context import ReadContext
 from streams.sources.files.tables.download import download_layout
 from streams.sources.files.tables.layout import Block, Layout
-from streams.sources.files.tables.packed import even_columns
 from streams.sources.files.tables.product import product_layout
-from streams.sources.files.tables.rows import Row, find_separator, has_figures, split_rows
+from streams.sources.tabular.packed import even_columns
+from streams.sources.tabular.rows import Row, find_separator, has_figures, split_rows
 
 COLUMNS = 16_384  # as in Excel
 _CELLS_AT_ONCE = 1_000_000

@@ -10,7 +10,7 @@ import numpy as np
 from criteria.errors import InputError, quoted
 from criteria.records.elements import ELEMENTS
 from criteria.records.readings import Floats
-from streams.sources.files.tables.packed import distinct
+from streams.sources.tabular.packed import distinct
 from streams.sources.units import conversion, plain_unit
 
 _MEMO_SIZE = 20_000

@@ -11,8 +11,8 @@ import numpy as np
 from criteria.errors import InputError, quoted
 from criteria.records.readings import Floats
 from criteria.times import DAY, HOUR, JST_OFFSET, MINUTE
-from streams.sources.files.tables.cells import CELL_LENGTH, Memo, tidy
-from streams.sources.files.tables.packed import cut
+from streams.sources.tabular.cells import CELL_LENGTH, Memo, tidy
+from streams.sources.tabular.packed import cut
 
 _YEARS = range(1872, 9999)
 _EPOCH = date(1970, 1, 1).toordinal()
