@@ -39,5 +39,5 @@ def _felt_by_snow(temperature: NDArray[np.float64], humidity: NDArray[np.float64
     """Halfway from the air to the wet bulb: dry air cools a falling flake, but not the ground as much."""
     dryness = 1 - np.clip(np.where(np.isnan(humidity), HUMIDITY_IN_SNOW, humidity), 0, 100) / 100
     # The psychrometer's equation, made linear about 0 °C at sea level.
-    wet_bulb_depression = dryness * (5.8 + 0.2 * np.clip(temperature, -20, 10))
+    wet_bulb_depression: NDArray[np.float64] = dryness * (5.8 + 0.2 * np.clip(temperature, -20, 10))
     return temperature - wet_bulb_depression / 2
