@@ -11,6 +11,7 @@ from criteria.errors import InputError
 # Each is the `command` of the module of that name in this package.
 COMMANDS = {
     "demo": "Play a generated storm and show the alerts.",
+    "setup": "Make a directory with all that your towns need.",
     "replay": "Judge files, with no broker.",
     "worker": "Judge the readings in Kafka.",
     "feed": "Publish files or a live source to Kafka.",
@@ -20,10 +21,9 @@ COMMANDS = {
     "dead-letters": "List refused records, and send them again.",
     "criteria": "Import, check, show, compare and test rules.",
     "normals": "Compute normals from a station's history.",
-    "setup": "Make a directory with all that some towns need.",
     "inspect": "Show how files are read.",
     "declare": "Send an operator's judgement.",
-    "topics": "Print or make the Kafka topics and their ACLs.",
+    "topics": "Print, make or check the topics and ACLs that kijun needs.",
 }
 
 

@@ -15,8 +15,10 @@ from streams.cli.progress import progress_bar
 from streams.cli.rule_options import RuleOptions, rule_options
 from streams.cli.running import log_to_stderr, run_until_stopped
 from streams.cli.source_options import SourceOptions, source_options
+from streams.cli.table_options import table_options
 from streams.runners.replay import Account
 from streams.sources.files import ReadContext, Record, merged, total_bytes
+from streams.sources.hints import TableHints
 from streams.sources.live import LIVE_SOURCES, open_sources
 
 if TYPE_CHECKING:
@@ -30,9 +32,15 @@ log = logging.getLogger(__name__)
 @kafka_options
 @rule_options
 @source_options
+@table_options
 @click.option("--strict", is_flag=True, help="Send nothing if a file has a bad line, rather than skip it.")
 def command(
-    names: tuple[str, ...], connection: "Connection", rules: RuleOptions, sources: SourceOptions, strict: bool
+    names: tuple[str, ...],
+    connection: "Connection",
+    rules: RuleOptions,
+    sources: SourceOptions,
+    hints: TableHints,
+    strict: bool,
 ) -> None:
     """Publish files, merged by time, or poll the live sources `amedas` and `open-meteo`.
 
@@ -47,13 +55,13 @@ def command(
         if not path.exists():
             raise InputError(f"is neither a file nor a live source ({', '.join(LIVE_SOURCES)})", str(path))
     if files:
-        asyncio.run(_feed_files(connection, files, rules, strict))
+        asyncio.run(_feed_files(connection, files, rules, hints, strict))
     if live or sources.watch:
-        run_until_stopped(_feed_live(connection, live, rules, sources))
+        run_until_stopped(_feed_live(connection, live, rules, sources, hints))
 
 
 async def _feed_files(
-    connection: "Connection", files: Sequence[Path], rules: RuleOptions, strict: bool
+    connection: "Connection", files: Sequence[Path], rules: RuleOptions, hints: TableHints, strict: bool
 ) -> None:
     from streams.kafka import publish_all
 
@@ -77,6 +85,7 @@ async def _feed_files(
             ruleset,
             rules.station_namer(ruleset, account.note),
             only_wanted=False,  # the worker may have other rules
+            hints=hints,
             on_problem=account.skip,
             on_note=account.note,
             on_progress=on_progress,
@@ -90,7 +99,7 @@ async def _feed_files(
 
 
 async def _feed_live(
-    connection: "Connection", names: list[str], rules: RuleOptions, sources: SourceOptions
+    connection: "Connection", names: list[str], rules: RuleOptions, sources: SourceOptions, hints: TableHints
 ) -> None:
     from streams.kafka import publish_all
 
@@ -100,6 +109,7 @@ async def _feed_live(
         ruleset,
         rules.station_namer(ruleset, log.info),
         only_wanted=False,
+        hints=hints,
         on_problem=lambda error: log.warning("Skipped: %s", error),
         on_note=log.info,
     )

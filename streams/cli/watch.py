@@ -13,6 +13,7 @@ from streams.cli.rule_options import RuleOptions, rule_options
 from streams.cli.running import log_to_stderr, run_until_stopped
 from streams.cli.sender_options import sender_options
 from streams.cli.source_options import SourceOptions, source_options
+from streams.cli.table_options import table_options
 from streams.cli.target_options import TargetOptions, target_options
 from streams.cli.web_options import web_options
 from streams.outputs.formats.sender import Sender
@@ -22,6 +23,7 @@ from streams.runners.rule_files import RuleFiles
 from streams.runners.watch.state import open_state
 from streams.runners.watch.watcher import Watcher
 from streams.sources.files import ReadContext
+from streams.sources.hints import TableHints
 from streams.sources.live import LIVE_SOURCES, Source, open_sources
 
 log = logging.getLogger(__name__)
@@ -30,6 +32,7 @@ log = logging.getLogger(__name__)
 @click.command()
 @click.argument("names", nargs=-1, type=click.Choice(LIVE_SOURCES), metavar=f"[{'|'.join(LIVE_SOURCES)}]...")
 @source_options
+@table_options
 @rule_options
 @click.option(
     "--state",
@@ -49,6 +52,7 @@ log = logging.getLogger(__name__)
 def command(
     names: tuple[str, ...],
     sources: SourceOptions,
+    hints: TableHints,
     rules: RuleOptions,
     state: Path,
     format: str,
@@ -73,11 +77,11 @@ def command(
 
     def skipped(error: InputError) -> None:
         log.warning("%s", error)
-        watcher.local.metrics.dead_letters.labels("malformed").inc()
+        watcher.local.metrics.dead_letters.labels("malformed").inc(getattr(error, "count", 1))
 
     def open_source(ruleset: RuleSet, since: int | None) -> tuple[Source, ReadContext]:
         namer = rules.station_namer(ruleset, log.info)
-        context = ReadContext.for_rules(ruleset, namer, on_problem=skipped, on_note=log.info)
+        context = ReadContext.for_rules(ruleset, namer, hints=hints, on_problem=skipped, on_note=log.info)
         return open_sources(names, sources, context, since), context
 
     async def serve() -> None:

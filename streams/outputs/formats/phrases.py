@@ -135,3 +135,4 @@ _PHRASES = {
 }
 JAPANESE = Language(True, {key: both[0] for key, both in _PHRASES.items()})
 ENGLISH = Language(False, {key: both[1] for key, both in _PHRASES.items()})
+LANGUAGES = {"en": ENGLISH, "ja": JAPANESE}

@@ -6,7 +6,7 @@ from typing import TextIO
 from criteria.records.alerts import Alert
 from criteria.vocabulary import LEVEL_COLOURS, UNOFFICIAL, UNOFFICIAL_JA, Level
 from streams.outputs.formats import terminal
-from streams.outputs.formats.phrases import ENGLISH, minute, printable
+from streams.outputs.formats.phrases import ENGLISH, Language, minute, printable
 from streams.outputs.formats.terminal import BOLD, DIM, REVERSE, padded, width, wrapped
 
 # Rows are printed as they come, so widths are fixed. A longer name pushes its own row along.
@@ -18,8 +18,9 @@ _INDENT = " " * len("  13:00  ")
 class AlertTable:
     """On a terminal, alerts go under their day with the grounds below. Elsewhere each is one line."""
 
-    def __init__(self, stream: TextIO) -> None:
+    def __init__(self, stream: TextIO, language: Language = ENGLISH) -> None:
         self._stream = stream
+        self._language = language
         self._on_terminal = stream.isatty()
         self._coloured = terminal.has_colour(stream)
         self._begun = False

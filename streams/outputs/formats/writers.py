@@ -11,6 +11,8 @@ import orjson
 
 from criteria.errors import InputError
 from criteria.records.alerts import Alert
+from streams.disk import write_whole
+from streams.outputs.formats.phrases import ENGLISH, Language
 from streams.outputs.formats.sender import DEFAULT_SENDER, Sender
 from streams.outputs.formats.table import AlertTable
 
@@ -24,13 +26,17 @@ class Writer(Protocol):
 
 @contextmanager
 def open_writer(
-    format: str, out: Path | None, sender: Sender = DEFAULT_SENDER, append: bool = False
+    format: str,
+    out: Path | None,
+    sender: Sender = DEFAULT_SENDER,
+    append: bool = False,
+    language: Language = ENGLISH,
 ) -> Iterator[Writer]:
     """Write to standard output, or into a directory: alerts.txt, alerts.jsonl, or a file a message."""
     if out is None:
         if format not in ("table", "jsonl"):
             raise InputError(f"--format {format} writes a file for each alert: name a directory with --out")
-        yield AlertTable(sys.stdout) if format == "table" else _JsonLines(sys.stdout.buffer)
+        yield AlertTable(sys.stdout, language) if format == "table" else _JsonLines(sys.stdout.buffer)
         return
 
     if out.exists() and not out.is_dir():
@@ -38,7 +44,7 @@ def open_writer(
     out.mkdir(parents=True, exist_ok=True)
     if format == "table":
         with (out / "alerts.txt").open("a" if append else "w", encoding="utf-8") as text:
-            yield AlertTable(text)
+            yield AlertTable(text, language)
     elif format == "jsonl":
         with (out / "alerts.jsonl").open("ab" if append else "wb") as lines:
             yield _JsonLines(lines)
@@ -63,7 +69,7 @@ class _JsonLines:
 
 
 class _XmlFiles:
-    """Names sort by time, and a repeat lands on its own file."""
+    """Names sort by time, and a repeat leaves its file alone, since a reader may have it open."""
 
     def __init__(self, directory: Path, format: str, sender: Sender) -> None:
         self._directory = directory
@@ -75,7 +81,6 @@ class _XmlFiles:
         for alert in alerts:
             time = re.sub("[-:]", "", alert["time"][:19])
             stem = re.sub(r"[^\w-]", "-", f"{time}_{alert['area']}_{alert['hazard']}_{alert['seq']:05}")
-            # Whoever watches the directory sees only whole files.
-            draft = self._directory / f".{stem}.part"
-            draft.write_bytes(self._encode(alert, self._sender))
-            draft.replace(self._directory / f"{stem}.{self._format}.xml")
+            path, message = self._directory / f"{stem}.{self._format}.xml", self._encode(alert, self._sender)
+            if not path.exists() or path.read_bytes() != message:
+                write_whole(path, message)
