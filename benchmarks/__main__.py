@@ -9,7 +9,7 @@ from collections.abc import AsyncIterator, Callable
 
 import click
 
-from benchmarks import endurance, grids, latency, recovery, replay, scale, throughput
+from benchmarks import endurance, forecasts, grids, latency, recovery, replay, scale, throughput
 from benchmarks.rig.bench import Bench, compile_bytecode
 from benchmarks.rig.figures import Agreement, Figure, Result, machine, table
 from benchmarks.rig.processes import Failure, Unavailable
@@ -18,6 +18,8 @@ from deploy.kafka.launcher import LaunchError
 Benchmark = Callable[[Bench], AsyncIterator[Result]]
 
 BENCHMARKS: dict[str, Benchmark] = {
+    "forecasts": forecasts.forecasts,
+    "year": replay.year,
     "snapshots": throughput.snapshots,
     "singles": throughput.singles,
     "latency": latency.latency,

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from criteria.records.readings import Floats
 from criteria.rules import conditions as c
 from criteria.rules.area import Area, Criterion, Station
 from criteria.rules.files import SHIPPED, read_directory
@@ -71,7 +72,7 @@ class Nation:
         for step in count(1):
             time = START + step * INTERVAL
             hours = (time - START) / HOUR
-            storm = np.clip(np.sin(hours / 15 + place) * 5 - 4, 0, 1)  # each station has one every four days
+            storm = _storm(hours, place)
             temperature = climate + 3 * math.sin(hours * math.pi / 12) + chance.normal(0, 0.2, self.stations)
             rain = np.round(storm * chance.uniform(0, 1.2, self.stations) * 2) / 2
             columns = {
@@ -88,6 +89,32 @@ class Nation:
             names, stamps = ("station", "time", *columns), [format_time(time)] * self.stations
             rows = zip(ids, stamps, *(column.tolist() for column in columns.values()), strict=True)
             yield [dict(zip(names, row, strict=True)) for row in rows]
+
+    def forecast(self, issued: int) -> Snapshot:
+        """One run: every station's next 24 hours. It knows when the storms come, but not their gusts."""
+        chance, ids = np.random.default_rng(self.seed), self.station_ids
+        place, climate = chance.uniform(0, 2 * math.pi, self.stations), chance.uniform(-6, 9, self.stations)
+        records = []
+        for time in range(issued - issued % HOUR + HOUR, issued + DAY + 1, HOUR):
+            hours = (time - START) / HOUR
+            storm = _storm(hours, place)
+            temperature = climate + 3 * math.sin(hours * math.pi / 12)
+            columns = {
+                "temperature": temperature.round(1),
+                "humidity": (62 + 33 * storm).round(),
+                "wind_speed": (3 + 9 * storm).round(1),
+                "precipitation_1h": np.round(storm * 7) / 2,
+                "snowfall_1h": np.round(storm * 3) * (temperature < 1),
+            }
+            stamps = {"time": format_time(time), "issued": format_time(issued)}
+            rows = zip(ids, *(column.tolist() for column in columns.values()), strict=True)
+            records += [dict(zip(("station", *columns), row, strict=True)) | stamps for row in rows]
+        return records
+
+
+def _storm(hours: float, place: Floats) -> Floats:
+    """From 0 to 1. Each station has one every four days."""
+    return np.clip(np.sin(hours / 15 + place) * 5 - 4, 0, 1)
 
 
 def _scaled(criterion: Criterion, factor: float) -> Criterion:
