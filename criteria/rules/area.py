@@ -7,7 +7,18 @@ from datetime import date
 from criteria.rules.conditions import Condition
 from criteria.vocabulary import HAZARDS, Hazard, Level, Zone
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # added `measures` and `datum`. A file with neither is still written as version 1.
+INSTRUMENTS = (
+    "temperature",
+    "precipitation",
+    "wind",
+    "humidity",
+    "sunshine",
+    "snow",
+    "visibility",
+    "weather",
+)
+SEA_INSTRUMENTS = ("waves", "sea_temperature")
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,7 @@ class Station:
     latitude: float | None = None
     longitude: float | None = None
     reference: bool = False  # only answers the comparisons that name it
+    measures: tuple[str, ...] | None = None  # None if not stated, and empty for a point that is only forecast
 
 
 @dataclass(frozen=True)
@@ -42,6 +54,7 @@ class Gauge:
     marks: Mapping[Level, float]
     name: str = ""
     element: str = "water_level"  # or tide_level
+    datum: str = ""  # the zero of both its readings and its marks, such as TP
 
 
 @dataclass(frozen=True)

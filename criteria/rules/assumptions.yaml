@@ -123,6 +123,12 @@ prefecture_wide:
   words: 府県程度の広がり
   why: Half of the office's gauges that have a 50-year depth, and at least two, so never one valley.
   value: 0.5
+upland_height:
+  words: 山地, 山沿い, 山間部
+  why: >-
+    Metres above the area's lowest tenth from which a cell or a station is upland. It is about 1 °C colder
+    there. `kijun setup` applies it when it gives cells their zones.
+  value: 200
 snow_cover:
   words: 積雪地域, 積雪があって
   why: Any snow on the ground at the station.

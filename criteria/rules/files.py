@@ -53,7 +53,7 @@ def read_directory(directory: Path) -> list[Area]:
             )
         areas.append(area)
     if not areas:
-        raise InputError("holds no rule file (*.yaml); `kijun criteria import` writes them", str(directory))
+        raise InputError("holds no rule file (*.yaml); `kijun setup` writes them", str(directory))
     return areas
 
 

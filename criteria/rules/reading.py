@@ -8,7 +8,16 @@ from typing import TypeVar
 
 from criteria import limits
 from criteria.errors import InputError, quoted
-from criteria.rules.area import FORMAT_VERSION, Area, Criterion, Gauge, Provisional, Station
+from criteria.rules.area import (
+    FORMAT_VERSION,
+    INSTRUMENTS,
+    SEA_INSTRUMENTS,
+    Area,
+    Criterion,
+    Gauge,
+    Provisional,
+    Station,
+)
 from criteria.rules.assumptions import default_assumptions
 from criteria.rules.document import Entry, one_of, parse_number
 from criteria.rules.notation import parse_condition
@@ -29,8 +38,10 @@ _OPTIONAL = (
 
 def area_from(document: Entry) -> Area:
     version = document.mapping().get("version")
-    if version and version.number() != FORMAT_VERSION:
-        version.fail(f"format version {version.text()} is not known; this release reads {FORMAT_VERSION}")
+    if version and version.number() not in range(1, FORMAT_VERSION + 1):
+        version.fail(
+            f"format version {version.text()} is not known; this release reads 1 to {FORMAT_VERSION}"
+        )
     fields = dict.fromkeys(_OPTIONAL, _BLANK) | document.fields(_REQUIRED, _OPTIONAL)
     own_hazards = {key: _hazard(key, entry) for key, entry in fields["own_hazards"].mapping().items()}
     hazards = HAZARDS | own_hazards
@@ -147,7 +158,8 @@ def _stations(entries: Entry) -> tuple[Station, ...]:
 def _station(entry: Entry) -> Station:
     if isinstance(entry.value, str):
         return Station(entry.parsed(_station_id))
-    fields = entry.fields(("id",), ("name", "zone", "latitude", "longitude", "reference"))
+    fields = entry.fields(("id",), ("name", "zone", "latitude", "longitude", "reference", "measures"))
+    measures = fields.get("measures", _BLANK)
     return Station(
         fields["id"].parsed(_station_id),
         _text(fields, "name"),
@@ -155,11 +167,14 @@ def _station(entry: Entry) -> Station:
         _optional(fields, "latitude", _degrees(90)),
         _optional(fields, "longitude", _degrees(180)),
         "reference" in fields and fields["reference"].flag(),
+        None
+        if measures.value is None
+        else tuple(e.choice(INSTRUMENTS + SEA_INSTRUMENTS) for e in measures.items()),
     )
 
 
 def _gauge(entry: Entry, element: str) -> Gauge:
-    fields = entry.fields(("station", "marks"), ("name", "element"))
+    fields = entry.fields(("station", "marks"), ("name", "element", "datum"))
     given = fields["marks"].fields((), RAISED_LEVELS)
     marks = {level: given[level].number() for level in RAISED_LEVELS if level in given}
     if any(lower > higher for lower, higher in pairwise(marks.values())):
@@ -167,7 +182,9 @@ def _gauge(entry: Entry, element: str) -> Gauge:
     element = (
         _optional(fields, "element", lambda text: one_of(text, ("water_level", "tide_level"))) or element
     )
-    return Gauge(fields["station"].parsed(_station_id), marks, _text(fields, "name"), element)
+    return Gauge(
+        fields["station"].parsed(_station_id), marks, _text(fields, "name"), element, _text(fields, "datum")
+    )
 
 
 def _provisional(entry: Entry) -> Provisional:

@@ -10,7 +10,7 @@ Data = dict[str, object]
 
 def area_data(area: Area) -> Data:
     return _given(
-        version=FORMAT_VERSION,
+        version=_version(area),
         area=area.code,
         name=area.name,
         name_en=area.name_en,
@@ -45,6 +45,12 @@ def area_data(area: Area) -> Data:
     )
 
 
+def _version(area: Area) -> int:
+    """The oldest format that can hold the area, so that rules stored in it keep their digest."""
+    stated = any(station.measures is not None for station in area.stations)
+    return FORMAT_VERSION if stated or any(gauge.datum for gauge in area.rivers + area.tides) else 1
+
+
 def _given(**fields: object) -> Data:
     return {key: value for key, value in fields.items() if value not in (None, "", [], {})}
 
@@ -67,9 +73,11 @@ def _station(station: Station) -> Data:
         latitude=station.latitude,
         longitude=station.longitude,
         reference=station.reference or None,
-    )
+    ) | ({} if station.measures is None else {"measures": list(station.measures)})
 
 
 def _gauge(gauge: Gauge) -> Data:
     marks = {str(level): written(mark) for level, mark in gauge.marks.items()}
-    return _given(station=gauge.station, name=gauge.name, element=gauge.element, marks=marks)
+    return _given(
+        station=gauge.station, name=gauge.name, element=gauge.element, datum=gauge.datum, marks=marks
+    )

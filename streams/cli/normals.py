@@ -16,10 +16,8 @@ from criteria.rules.files import SHIPPED, read_directory
 from criteria.rules.normals import DAYS_IN_CALENDAR
 from criteria.rules.ruleset import RuleSet
 from streams.sources.files import ReadContext, StationNamer, merged
-from streams.sources.files.climate import Normal, compute_normals
+from streams.sources.files.climate import FEWEST_YEARS, Normal, compute_normals
 from streams.sources.files.normals import NORMAL_ELEMENTS
-
-_FEWEST_YEARS = 8  # JMA publishes no normal on fewer; its own rest on 30
 
 
 @click.command()
@@ -82,7 +80,7 @@ def _basis(element: str, normal: Normal) -> str:
     parts = [f"rests on {years} year{'s' * (years != 1)} ({normal.first_year} to {normal.last_year})"]
     if len(covered) < DAYS_IN_CALENDAR:
         parts.append(f"{DAYS_IN_CALENDAR - len(covered)} days of the year have no normal")
-    if years < _FEWEST_YEARS:
+    if years < FEWEST_YEARS:
         parts.append("that is too few to trust: JMA's normals rest on 30")
     if normal.from_hours and element != "temperature_mean":
         parts.append("taken from spot readings, which miss a day's true extremes")

@@ -73,7 +73,7 @@ def test_an_unquoted_code_and_full_width_typing_read_the_same():
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        ("version: 1", "version: 2", r":2: format version 2 is not known"),
+        ("version: 1", "version: 3", r":2: format version 3 is not known"),
         ("holds:", "hold:", r":19: unknown key 'hold'; did you mean `holds`"),
         ("wind_speed >= 18 m/s", "windspeed >= 18 m/s", r":31: unknown quantity 'windspeed'; did you mean"),
         ("wind_speed >= 18 m/s", "wind_speed >= 65 km/h", r":31: wind_speed is in m/s, not 'km/h'"),

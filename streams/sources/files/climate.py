@@ -15,6 +15,7 @@ from streams.sources.context import Record
 from streams.sources.files.daily import daily_values
 from streams.sources.files.normals import LEAP_DAY, NORMAL_ELEMENTS
 
+FEWEST_YEARS = 8  # JMA publishes no normal on fewer; its own rest on 30
 _YEAR = 365
 _WINDOW = np.ones(9)
 _KERNEL = np.convolve(np.convolve(_WINDOW, _WINDOW), _WINDOW)

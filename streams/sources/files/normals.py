@@ -1,9 +1,9 @@
-"""Daily normals (平年値) from a table of months and days, or from the 平年値 columns of a download."""
+"""Daily normals (平年値): JMA's own files, a table of months and days, or the 平年値 columns of a download."""
 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import Self
@@ -18,6 +18,7 @@ from criteria.text import is_text, text_blocks
 from criteria.times import DAY, to_datetime
 from streams.sources.containers import contents
 from streams.sources.context import ReadContext
+from streams.sources.files.jma_normals import Entry, PublishedNormals
 from streams.sources.files.reader import read_file
 from streams.sources.files.tables.layout import station_id
 from streams.sources.files.tables.table import NoHeaderError
@@ -42,23 +43,61 @@ _JAPANESE = {
     "最高気温": "max",
 }
 
-Entry = tuple[str, str, int, float]  # station, element, day of the year, and value
 
+def read_normals(
+    path: Path | str,
+    namer: StationNamer,
+    wanted: Collection[str] | None = None,
+    note: Callable[[str], None] = lambda text: None,
+) -> Normals:
+    """Normals are settings, so any fault in them is an error.
 
-def read_normals(path: Path | str, namer: StationNamer) -> Normals:
-    """Normals are settings, so any fault in them is an error."""
+    Of JMA's zip, which holds all of Japan, only the `wanted` stations are read.
+    """
     path = Path(path)
+    published = PublishedNormals(namer, wanted)
+    entries = [entry for file in files_under(path) for entry in _from_tables(file, namer, published)]
+    entries += published.entries(note)
+    if not (entries or published.files):
+        entries = list(_from_readings(path, namer))
+    if not (entries or published.passed_over):
+        raise InputError(
+            "holds no normals of temperature. Give JMA's nml_amd_d_*.csv or their zip, a table like "
+            "station,month,day,temperature_min, or a daily JMA download with 平年値. `kijun normals` computes them "
+            "from a station's history",
+            str(path),
+        )
+    return calendars(entries)
+
+
+def read_all_normals(
+    paths: Iterable[Path], namer: StationNamer, wanted: Collection[str], note: Callable[[str], None]
+) -> Normals:
+    """Where several files give a day's normal, the last counts."""
+    normals: dict[str, dict[str, Sequence[float | None]]] = defaultdict(dict)
+    for path in paths:
+        for station, elements in read_normals(path, namer, wanted, note).items():
+            for element, year in elements.items():
+                before = normals[station].get(element, year)
+                normals[station][element] = [b if a is None else a for a, b in zip(year, before, strict=True)]
+    return dict(normals)
+
+
+def files_under(path: Path) -> list[Path]:
+    """The file itself, or those of a directory that are not hidden."""
+    if not path.is_dir():
+        return [path]
+    found = (file for file in sorted(path.rglob("*")) if file.is_file())
+    hidden = (".", "~$", "__MACOSX", "Thumbs.db", "desktop.ini")
+    return [file for file in found if not any(p.startswith(hidden) for p in file.relative_to(path).parts)]
+
+
+def calendars(entries: Iterable[Entry]) -> Normals:
     normals: dict[str, dict[str, list[float | None]]] = defaultdict(dict)
-    for station, element, day, value in list(_from_tables(path, namer)) or _from_readings(path, namer):
+    for station, element, day, value in entries:
         if element not in normals[station]:
             normals[station][element] = [None] * DAYS_IN_CALENDAR
         normals[station][element][day] = value
-    if not normals:
-        raise InputError(
-            "holds no normals. Give a table like station,month,day,temperature_min, or a daily JMA download "
-            "with 平年値. `kijun normals` computes them from a station's history",
-            str(path),
-        )
     for year in (year for elements in normals.values() for year in elements.values()):
         before, leap, after = year[LEAP_DAY - 1 : LEAP_DAY + 2]
         if leap is None and before is not None and after is not None:
@@ -68,7 +107,7 @@ def read_normals(path: Path | str, namer: StationNamer) -> Normals:
 
 def _from_readings(path: Path, namer: StationNamer) -> Iterator[Entry]:
     try:
-        records = list(read_file(path, ReadContext(namer)))
+        records = [record for file in files_under(path) for record in read_file(file, ReadContext(namer))]
     except NoHeaderError:
         return
     for record in records:
@@ -81,13 +120,25 @@ def _from_readings(path: Path, namer: StationNamer) -> Iterator[Entry]:
                 yield str(record.station[row]), element, day_of_year(day.month, day.day), float(column[row])
 
 
-def _from_tables(path: Path, namer: StationNamer) -> Iterator[Entry]:
+def _from_tables(path: Path, namer: StationNamer, published: PublishedNormals) -> Iterator[Entry]:
     for content in contents(path, lambda count: None):
         if content.workbook:
             for place, blocks in sheets(content.workbook, content.place):
-                yield from _from_table(blocks, place, namer)
-        elif is_text(content.head[:4096]):
-            yield from _from_table(text_blocks(content.chunks, content.place), content.place, namer)
+                yield from _from_text(blocks, place, content.name.name, namer, published)
+        elif is_text(content.head[:4096]) and not published.passes_over(content.name.name):
+            blocks = text_blocks(content.chunks, content.place)
+            yield from _from_text(blocks, content.place, content.name.name, namer, published)
+
+
+def _from_text(
+    blocks: Iterator[str], place: str, name: str, namer: StationNamer, published: PublishedNormals
+) -> Iterator[Entry]:
+    head = next(blocks, "")
+    blocks = chain([head], blocks)
+    if published.recognises(name, head):
+        published.add(name, "".join(blocks), place)
+    else:
+        yield from _from_table(blocks, place, namer)
 
 
 def _from_table(blocks: Iterator[str], place: str, namer: StationNamer) -> Iterator[Entry]:
