@@ -8,13 +8,16 @@ from aiohttp import web
 from criteria.records.alerts import Explanation, LevelRecord
 from streams.outputs.status import NotHere, Pulse, status_routes
 from streams.runners.worker.agents import Context
+from streams.runners.worker.page_topics import PageTopics
 from streams.runners.worker.worker import Worker
 
 _PEER_TIMEOUT = aiohttp.ClientTimeout(total=5)
 _CATCHING_UP = "the worker is joining its group or catching up"
 
 
-def routes(worker: Worker, context: Context, token: str | None, generated: bool) -> list[web.RouteDef]:
+def routes(
+    worker: Worker, context: Context, token: str | None, generated: bool, topics: PageTopics | None = None
+) -> list[web.RouteDef]:
     """Probes and scrapers need no token."""
     status = _Status(worker, context, token, generated)
     return [

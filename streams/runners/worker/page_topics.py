@@ -1,0 +1,42 @@
+"""What the worker reads only for its page: JMA's warnings, and the alerts of all workers."""
+
+import asyncio
+from contextlib import suppress
+
+from aiokafka import TopicPartition
+
+from criteria.errors import InputError
+from criteria.records.jma_levels import JmaLevels
+from streams.kafka.connection import Connection
+from streams.kafka.jma_warnings import follow_jma, keep_trying
+from streams.outputs.formats.parsing import parse_alert
+from streams.outputs.status.recent import KEPT, RecentAlerts
+
+
+class PageTopics:
+    def __init__(self, connection: Connection) -> None:
+        self.jma = JmaLevels()
+        self.recent = RecentAlerts()
+        self._connection = connection
+
+    async def follow(self) -> None:
+        """Never ends. A topic that is missing or may not be read costs the page a part, and the judging nothing."""
+        await asyncio.gather(
+            keep_trying("The page lacks JMA's warnings", lambda: follow_jma(self._connection, self.jma)),
+            keep_trying("The page lacks the recent alerts", self._follow_alerts),
+        )
+
+    async def _follow_alerts(self) -> None:
+        topic = self._connection.topics.alerts
+        count = (await self._connection.ensure_topics(topic))[topic]
+        partitions = [TopicPartition(topic, partition) for partition in range(count)]
+        async with self._connection.consumer() as consumer:
+            consumer.assign(partitions)
+            beginnings = await consumer.beginning_offsets(partitions)
+            for partition, end in (await consumer.end_offsets(partitions)).items():
+                consumer.seek(partition, max(beginnings[partition], end - KEPT))
+            while True:
+                for messages in (await consumer.getmany(timeout_ms=1000)).values():
+                    for message in messages[-KEPT:]:
+                        with suppress(InputError):  # `notify` and `tail` report these
+                            self.recent.add([parse_alert(message.value or b"", topic)])
