@@ -1,5 +1,6 @@
 """Rule files on disk: one YAML file for each area."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import yaml
@@ -41,11 +42,11 @@ def rule_paths(directory: Path) -> list[Path]:
     )
 
 
-def read_directory(directory: Path) -> list[Area]:
+def read_directory(directory: Path, read: Callable[[Path], Area] = read_area) -> list[Area]:
     seen: dict[tuple[str, int | None], Path] = {}
     areas = []
     for path in rule_paths(directory):
-        area = read_area(path)
+        area = read(path)
         other = seen.setdefault((area.code, area.effective), path)
         if other != path:
             raise InputError(

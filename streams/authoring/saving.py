@@ -8,6 +8,7 @@ from pathlib import Path
 from criteria.errors import InputError
 from criteria.rules.area import Area
 from criteria.rules.files import format_area, parse_area
+from streams.disk import replace_file
 
 CREDIT = "# Criteria and stations: 気象庁 (JMA). Cells: 総務省統計局 (Statistics Bureau of Japan).\n"
 
@@ -21,7 +22,7 @@ def save(path: Path, data: bytes) -> None:
         partial.write_bytes(data)
         if path.exists():
             shutil.copymode(path, partial)
-        partial.replace(path)
+        replace_file(partial, path)
     finally:
         partial.unlink(missing_ok=True)
 
