@@ -16,6 +16,7 @@ from criteria.series.labels import label_of
 from criteria.series.names import unit_of
 from criteria.times import NEVER, parse_time
 from criteria.vocabulary import HAZARDS, Status
+from streams.outputs.report.beside_jma import BesideJma
 from streams.outputs.report.page import Tracks, page
 from streams.outputs.report.plots import Plots, latest_plan, plots_of
 from streams.outputs.report.recorder import Recorder
@@ -83,9 +84,10 @@ class Report:
         self._other = self._other or _Run(ruleset)
         self._note(self._other, alerts)
 
-    def write(self, path: Path) -> None:
+    def write(self, path: Path, jma: BesideJma | None = None) -> None:
         tracks = Tracks()
-        path.write_text(page(self._summary(tracks), tracks), encoding="utf-8")
+        summary = self._summary(tracks)
+        path.write_text(page(summary | {"jma": jma and jma.for_page()}, tracks), encoding="utf-8")
 
     def _note(self, run: _Run, alerts: Sequence[Alert]) -> None:
         run.histories.add(alerts)

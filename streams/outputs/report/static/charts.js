@@ -28,15 +28,24 @@ function gaps(axis, cut, height) {
   ];
 }
 
-/** A higher level is also a taller bar, so the lane can be read without its colours. */
-export function lane(axis, hazard, run, judged) {
-  const shown = run.spans.filter(([start, end]) => end >= axis.from && start <= axis.to);
-  const spans = LEVELS.map((level, rank) =>
+/** A higher level is also a taller bar, so a lane can be read without its colours. */
+function levelBars(axis, spans) {
+  const shown = spans.filter(([start, end]) => end >= axis.from && start <= axis.to);
+  return LEVELS.map((level, rank) =>
     bars(`span ${level}`, axis, shown.filter((span) => span[2] === level), 10 - (rank * 10) / 3, LANE_HEIGHT, 2),
   );
+}
+
+/** Before the first telegram, what JMA had in force is not known. */
+export function jmaLane(axis, hazard, spans, heard) {
+  const unheard = bars("gap", axis, heard > axis.from ? [[axis.from, heard]] : [], 0, LANE_HEIGHT, 0);
+  return canvas(axis, LANE_HEIGHT, say("jmaLane", pick(hazard.names)), unheard, levelBars(axis, spans));
+}
+
+export function lane(axis, hazard, run, judged) {
   // Where gaps are not known, the lane must not look as if there were none.
   const cut = "judged" in hazard ? slices(judged, axis) : [{ start: axis.from, end: axis.to, share: 0.5 }];
-  return canvas(axis, LANE_HEIGHT, say("lane", pick(hazard.names)), gaps(axis, cut, LANE_HEIGHT), spans);
+  return canvas(axis, LANE_HEIGHT, say("lane", pick(hazard.names)), gaps(axis, cut, LANE_HEIGHT), levelBars(axis, run.spans));
 }
 
 function curvePath(axis, cut, y) {

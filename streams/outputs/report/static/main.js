@@ -3,8 +3,8 @@
 import { byId, html, number } from "../../status/static/dom.js";
 import { pick, speak } from "../../status/static/language.js";
 import { ruler, timeAxis, when, zoomTo } from "./axis.js";
-import { lane, plot } from "./charts.js";
-import { changeTable, episodeTable, levelMark, seasonTable, sum, tenths, within } from "./tables.js";
+import { jmaLane, lane, plot } from "./charts.js";
+import { changeTable, episodeTable, levelMark, scoreTable, seasonTable, sum, tenths, within } from "./tables.js";
 import { HOUR, LEVELS, data, unpack } from "./tracks.js";
 import { say } from "./words.js";
 
@@ -30,16 +30,26 @@ function showPeriod(from, to) {
   return draw();
 }
 
+function jmaRow(axis, hazard) {
+  const heard = data.jma?.heard[view.area.code];
+  const spans = data.jma?.spans[`${view.area.code}/${hazard.key}`]?.map(([start, ...rest]) => [Math.max(start, heard), ...rest]);
+  if (!spans) return [];
+  const brief = html("span", {}, say("inHours", tenths(hoursIn(axis, spans))));
+  return [html("div", { class: "row jma", "data-jma": hazard.key }, html("small", {}, `↳ ${say("byJma")}`), jmaLane(axis, hazard, spans, heard), brief)];
+}
+
+const hoursIn = (axis, spans) => sum(within(axis, spans).map(([start, end]) => Math.min(end, axis.to) - Math.max(start, axis.from))) / HOUR;
+
 function laneRows(axis, hazard, judged, label) {
-  return hazard.runs.flatMap((run, other) => {
+  const ours = hazard.runs.flatMap((run, other) => {
     if (other && !hazard.differences.length) return [];
-    const hours = sum(within(axis, run.spans).map(([start, end]) => Math.min(end, axis.to) - Math.max(start, axis.from))) / HOUR;
     const brief = hazard.judged === null && !run.spans.length
       ? say(run.lacks.length ? "not_configured" : "nodata")
-      : say("inBrief", number(within(axis, run.episodes).length), tenths(hours));
+      : say("inBrief", number(within(axis, run.episodes).length), tenths(hoursIn(axis, run.spans)));
     const body = run.status === "ok" ? [lane(axis, hazard, run, judged), html("span", {}, brief)] : html("small", {}, say(run.status));
     return html("div", { class: "row", "data-hazard": hazard.key }, other ? html("small", {}, `↳ ${say("other")}`) : label, body);
   });
+  return [...ours, ...jmaRow(axis, hazard)];
 }
 
 function hazardButton(hazard) {
@@ -112,6 +122,7 @@ async function draw() {
   const axis = timeAxis(view.from, view.to, chartWidth());
   drawControls();
   fill("lanes", rulerRow(axis), area.hazards.map((each, at) => laneRows(axis, each, judged[at], hazardButton(each))));
+  fill("score", data.jma && scoreTable(data.jma));
   fill("detail", detail(axis, hazard, judged[area.hazards.indexOf(hazard)], tracks));
   const lists = html("div", {}, hazard.runs.length > 1 && changeTable(axis, hazard), episodeTable(axis, hazard));
   fill("tables", isJudged(hazard) && [seasonTable(hazard), lists]);

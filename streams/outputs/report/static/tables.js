@@ -88,3 +88,17 @@ export function episodeTable(axis, { runs: [run] }) {
 
 export const changeTable = (axis, { differences }) =>
   stretchTable("changes", "changesShown", axis, differences, ["these", "other"], (hours, ...levels) => [hours, ...levels.map(levelMark)]);
+
+export function scoreTable({ telegrams, scores }) {
+  const signed = (minutes) => `${minutes > 0 ? "+" : minutes < 0 ? "−" : ""}${number(Math.round(Math.abs(minutes)))}`;
+  const rows = scores.map(({ names, level, caught, missed, ours_alone: oursAlone, unjudged, lead }) => [
+    pick(names),
+    levelMark(level),
+    ...[caught, missed, oursAlone, unjudged].map(number),
+    lead ? signed(lead[1]) : "–",
+    lead && lead[0] < lead[2] ? say("extent", signed(lead[0]), signed(lead[2])) : "–",
+  ]);
+  const head = ["hazard", "orAbove", "caught", "missed", "oursAlone", "unjudged", "medianLead", "leadRange"].map((word) => say(word));
+  const note = say(rows.length ? "scoreMethod" : "noScore", number(telegrams));
+  return tableCard("scores", say("score"), rows.length ? head : [], rows, { note, kind: "figures" });
+}

@@ -37,6 +37,26 @@ export const say = speaker({
   thinned: ["{0}時間ごとの最小と最大", "lowest and highest of each {0} h"],
   extent: ["{0} ～ {1}", "{0} to {1}"],
 
+  byJma: ["気象庁の発表", "Issued by JMA"],
+  jmaLane: ["{0}について気象庁が発表したレベル", "Levels of {0} that JMA issued"],
+  inHours: ["{0}時間", "{0} h"],
+  score: ["気象庁の発表との比較（全市町村・全期間）", "Against JMA's own warnings, over all areas and the whole period"],
+  scoreMethod: [
+    "電文{0}通による。気象庁の発表中に一度でも同じレベル以上に達していれば「捕捉」です。先行時間は、kijun が早ければ正です。電文に抜けがないことを前提とします。",
+    "From {0} telegrams, taken to be all that there were. One of JMA's episodes is caught if ours stood as high at some time during it. The lead is positive where ours began sooner.",
+  ],
+  noScore: [
+    "電文{0}通を読みましたが、この市町村と期間には比較できる事例がありません。",
+    "{0} telegrams were read, but these areas have no episode to score while the replay and the telegrams overlap.",
+  ],
+  orAbove: ["レベル（以上）", "At or above"],
+  caught: ["捕捉", "Caught"],
+  missed: ["見逃し", "Missed"],
+  oursAlone: ["kijun のみ", "Ours alone"],
+  unjudged: ["判定不能", "Not judged"],
+  medianLead: ["先行時間の中央値（分）", "Median lead, min"],
+  leadRange: ["範囲（分）", "Range, min"],
+
   bySeason: ["{0}：季節ごとの回数と時間", "{0}: episodes and hours by season"],
   season: ["季節", "Season"],
   episodes: ["回数", "Episodes"],
