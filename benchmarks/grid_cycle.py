@@ -20,10 +20,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from criteria.engine.engine import Engine
-from criteria.grids.annex import CURVE_COLUMNS, CURVES, Annex, Table
-from criteria.grids.offices import OFFICE_NAMES, office_of
 from criteria.records.places import RIVER_LIMIT, mesh_codes
 from criteria.records.readings import Ints
+from criteria.rules.annex import CURVE_COLUMNS, CURVES, Annex, Table
+from criteria.rules.offices import OFFICE_NAMES, office_of
 from criteria.rules.ruleset import RuleSet, annex_areas
 from criteria.vocabulary import Level
 from streams.sources.files import ReadContext, StationNamer, merged

@@ -9,11 +9,11 @@ import numpy as np
 
 from benchmarks.national import START, Nation
 from criteria import limits
-from criteria.grids.annex import CURVE_COLUMNS
 from criteria.records.places import JMA_1KM, mesh_codes
 from criteria.records.readings import Floats, Ints
 from criteria.records.tiles import Tile
 from criteria.records.tiling import Run, frame_tiles
+from criteria.rules.annex import CURVE_COLUMNS
 from criteria.times import DAY, HOUR
 
 _TOP, _LEFT = 1100, 1300  # on JMA's 1 km grid

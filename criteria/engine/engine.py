@@ -1,8 +1,9 @@
 """Every office in one process, for `replay`, `watch` and the demo. A worker runs the same offices behind Kafka."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +13,19 @@ from criteria.grids.routing import TileRouter
 from criteria.records.alerts import Explanation, LevelRecord
 from criteria.records.readings import Ints, Readings, Rejection
 from criteria.records.tiles import Tile
+from criteria.rules.annex import Annex
 from criteria.rules.ruleset import OfficeRules, RuleSet
 from criteria.times import NEVER
 
 NOWHERE = ""
 _MAGIC = b"KJE"
+
+
+class Share(NamedTuple):
+    """Records that only some of the offices are to judge."""
+
+    offices: frozenset[str]
+    records: Sequence[Record]
 
 
 class Engine:
@@ -57,8 +66,29 @@ class Engine:
             [Outcome([], unrouted), *(self.offices[code].judge(routed[code]) for code in sorted(routed))]
         )
 
-    def tick(self, wall: int) -> Outcome:
-        return _merged(office.tick(wall) for office in self.offices.values())
+    def judge_shares(self, shares: Sequence[Share]) -> Outcome:
+        return _merged(
+            self.offices[code].judge(share.records) for share in shares for code in sorted(share.offices)
+        )
+
+    def adopt_offices(self, offices: Mapping[str, tuple[OfficeRules, Annex]]) -> Outcome:
+        for code in offices.keys() - self.offices.keys():
+            self.offices[code] = Office(*offices[code])
+        return _merged(self.offices[code].adopt(*offices[code]) for code in sorted(offices))
+
+    def load_offices(self, stored: Iterable[tuple[bytes, Annex, OfficeRules | None]]) -> None:
+        for data, annex, likely_rules in stored:
+            office = Office.load(data, annex, likely_rules)
+            self.offices[office.rules.office] = office
+
+    def drop_offices(self, codes: Iterable[str]) -> None:
+        for code in list(codes):
+            self.offices.pop(code, None)
+
+    def tick(self, wall: int, offices: Collection[str] | None = None) -> Outcome:
+        return _merged(
+            self.offices[code].tick(wall) for code in sorted(self.offices if offices is None else offices)
+        )
 
     def advance(self, time: int) -> Outcome:
         return _merged(office.advance(time) for office in self.offices.values())

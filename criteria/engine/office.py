@@ -19,12 +19,12 @@ from criteria.engine.retirement import reinstate, retire
 from criteria.engine.situation import OfficeSituation
 from criteria.engine.state import State, dump_state, load_state, stations_of
 from criteria.errors import InputError
-from criteria.grids.annex import Annex
 from criteria.grids.office_grids import OfficeGrids
 from criteria.records.alerts import Alert, Explanation, LevelRecord
 from criteria.records.notices import Cyclone, Judgement, Notice
 from criteria.records.readings import Ints, Mask, Readings, Rejection
 from criteria.records.tiles import Tile
+from criteria.rules.annex import Annex
 from criteria.rules.ruleset import OfficeRules
 from criteria.series.store import StationStore
 from criteria.series.timeline import Series, Timeline
@@ -39,11 +39,13 @@ class Outcome:
     alerts: list[Alert] = field(default_factory=list)
     rejections: list[Rejection] = field(default_factory=list)
     decided: set[str] = field(default_factory=set)  # each area/hazard that had the data at some step
+    notes: list[str] = field(default_factory=list)  # for the log
 
     def add(self, other: "Outcome") -> None:
         self.alerts += other.alerts
         self.rejections += other.rejections
         self.decided |= other.decided
+        self.notes += other.notes
 
 
 class Office:
@@ -71,6 +73,15 @@ class Office:
     def data_time(self) -> int:
         """The newest observation or run."""
         return self._state.data_time
+
+    @property
+    def observed_time(self) -> int:
+        return int(self._state.store.observed.times[-1])
+
+    @property
+    def forecast_time(self) -> int:
+        issued = self._state.store.forecasts.issued.values.values()
+        return int(max((np.nanmax(values, initial=NEVER) for values in issued), default=NEVER))
 
     def would_judge_singly(self, readings: Readings) -> bool:
         """With forecasts or grids it goes a step at a time, at many times the cost."""

@@ -11,10 +11,10 @@ import numpy as np
 from criteria import limits
 from criteria.engine.truth import Rows, Test, compile_test, inputs_by_comparison, reach_back, shape_of
 from criteria.errors import InputError
-from criteria.grids.annex import Annex
 from criteria.records.notices import Judgement
 from criteria.records.readings import Ints, Mask
 from criteria.rules import conditions as c
+from criteria.rules.annex import Annex
 from criteria.rules.area import Area
 from criteria.rules.resolve import Rule, stages
 from criteria.rules.ruleset import OfficeRules

@@ -8,10 +8,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from criteria.grids.annex import BASIN, CURVES, SURFACE, Annex
 from criteria.records.places import RIVER_LIMIT, Frame, Places, Points, cell_at, centres
 from criteria.records.readings import Ints
 from criteria.records.tiles import INDEX_ELEMENTS, MISSING, Packed, Tile
+from criteria.rules.annex import BASIN, CURVES, SURFACE, Annex
 from criteria.rules.area import Area
 from criteria.rules.conditions import Assume, Compare, walk
 from criteria.vocabulary import Level, Zone

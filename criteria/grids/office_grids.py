@@ -10,7 +10,6 @@ import numpy as np
 from criteria import limits
 from criteria.engine.finding import FALSE, UNKNOWN, Finding
 from criteria.errors import InputError
-from criteria.grids.annex import Annex, tables_for
 from criteria.grids.footprint import distinct, footprint_of
 from criteria.grids.gauges import RAIN_PERIODS, GaugeRain
 from criteria.grids.layers import HeldTiles, in_view
@@ -33,6 +32,7 @@ from criteria.grids.verdicts import Memory, Verdict
 from criteria.grids.witnesses import Witness, covered
 from criteria.records.readings import Mask, Readings
 from criteria.records.tiles import GRID_ELEMENTS, INDEX_ELEMENTS, WEATHER_ELEMENTS, Tile
+from criteria.rules.annex import Annex, tables_for
 from criteria.rules.area import Area
 from criteria.rules.conditions import AnnexCells
 from criteria.times import DAY, HOUR, NEVER, format_time, to_datetime

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from criteria.grids.annex import Annex
 from criteria.grids.footprint import distinct, footprint_of
 from criteria.records.readings import Ints
 from criteria.records.tiles import Tile
+from criteria.rules.annex import Annex
 from criteria.rules.area import Area
 
 

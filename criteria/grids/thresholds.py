@@ -8,7 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from criteria.engine.finding import FALSE, TRUE, UNKNOWN, Truth
-from criteria.grids.annex import (
+from criteria.grids.footprint import Footprint
+from criteria.grids.layers import Values
+from criteria.records.places import RIVER_LIMIT
+from criteria.records.readings import Floats, Ints, Mask
+from criteria.rules.annex import (
     CURVE_COLUMNS,
     NO_THRESHOLD,
     Annex,
@@ -16,10 +20,6 @@ from criteria.grids.annex import (
     columns_for,
     tables_for,
 )
-from criteria.grids.footprint import Footprint
-from criteria.grids.layers import Values
-from criteria.records.places import RIVER_LIMIT
-from criteria.records.readings import Floats, Ints, Mask
 from criteria.rules.area import Area
 from criteria.rules.conditions import AnnexCells
 

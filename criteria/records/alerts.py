@@ -22,6 +22,8 @@ class Evidence(TypedDict):
     comparison: NotRequired[str]
     time: NotRequired[str]
     note: NotRequired[str]
+    suspect: NotRequired[str]  # why a sensor check doubts the value
+    estimated: NotRequired[bool]
 
 
 class Alert(TypedDict):
@@ -50,6 +52,9 @@ class Alert(TypedDict):
     official: bool
     assumptions: list[str]
     evidence: list[Evidence]
+    estimated: NotRequired[bool]  # it rests on an estimate or a model's history, not on a gauge
+    suspect: NotRequired[bool]  # it rests on a value that a sensor check doubts
+    unheard: NotRequired[list[str]]  # on a fall: stations or cells that met the criterion and went silent
     replaced_by: NotRequired[str]  # on a `clear` that is no all-clear: the hazard that has taken over
     version: int
 
@@ -66,12 +71,35 @@ class LevelRecord(TypedDict):
     hazard_name_en: str
     level: str  # `unknown`, never `none`, while nothing is in force and the status is not `ok`
     status: str
-    lacks: list[str]  # tables and settings that some of its criteria still need
+    lacks: list[str]  # tables, settings and measurements that some of its criteria still need
+    can_fire: NotRequired[bool]  # given, as false, where nothing that is measured could meet a criterion
     since: str | None  # the time of the last alert
     seq: int
     criteria_version: str
     official: bool
     version: int
+
+
+class Suspect(TypedDict):
+    """A station's newest value of an element, where a sensor check doubts it."""
+
+    station: str
+    element: str
+    check: str  # step, flat_line or consistency
+    time: str
+    value: float
+
+
+class CellValue(TypedDict):
+    """One cell against its threshold for one level."""
+
+    cell: str
+    level: str
+    quantity: str
+    value: float | None
+    threshold: float | None
+    unit: str
+    met: bool | None
 
 
 class Check(Evidence):

@@ -12,14 +12,14 @@ from criteria import limits
 from criteria.errors import InputError, quoted
 from criteria.records.notice_wire import checked_time, notice_record, parse_notice
 from criteria.records.notices import Notice
-from criteria.records.readings import Floats, Ints, Mask, Readings, Rejection
+from criteria.records.readings import SOURCES, Floats, Ints, Mask, Readings, Rejection
 from criteria.records.screening import VALUE_FIELDS, by_element, checked_name, screen
 from criteria.records.wire import parse_message
 from criteria.times import NEVER, day_end, parse_date
 
 __all__ = ["FIELDS", "Decoded", "decode", "notice_record", "parse_message"]
 
-_KEYS = frozenset({"type", "station", "time", "date", "issued"})
+_KEYS = frozenset({"type", "station", "time", "date", "issued", "source"})
 FIELDS = _KEYS.union(VALUE_FIELDS)  # all that a reading can hold; others are ignored
 _NUMBER_OR_NULL = {int, float, type(None)}
 
@@ -92,7 +92,11 @@ class _Batch:
         self._refuse_strangers()
         numbers = {field: self._numbers(field) for field in VALUE_FIELDS if field in self._fields}
         values = by_element(numbers, daily, self._refuse_value)
-        readings = Readings(station, time, issued, values, self._origin, message)
+        source = None
+        if "source" in self._fields:
+            names = self._column("source")
+            source = np.array([SOURCES.index(name) if name in SOURCES else 0 for name in names], np.int8)
+        readings = Readings(station, time, issued, values, self._origin, message, source)
         return readings if self.sound.all() else readings[self.sound]
 
     def _column(self, field: str) -> list[Any]:

@@ -38,6 +38,7 @@ TIMED_ELEMENTS = {
     "water_level": Element("m", -50, 990),  # some gauges read height above the sea
     "lightning": Element("strikes", 0, 9000),
     "lightning_activity": Element("level", 0, 4),  # JMA's lightning nowcast
+    "thunder": Element("", 0, 1),  # 1 where a weather code says thunder
     "snow_gauge": Element("", 0, 1000),  # 均質番号: no depth difference is taken across a change
 }
 

@@ -1,7 +1,7 @@
 """Readings in columns, which is how they travel from a file or a message to the engine."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,11 @@ from criteria.times import DAY, NEVER, format_time, to_datetime
 Floats = npt.NDArray[np.float64]
 Ints = npt.NDArray[np.int64]
 Mask = npt.NDArray[np.bool_]
+Codes = npt.NDArray[np.int8]
+
+# A reading's `source`, by its code. Any other name is the user's own, code 0.
+SOURCES = ("", "open-meteo", "astronomical-tide", "amedas-history")
+OWN, OPEN_METEO, ASTRONOMICAL_TIDE, AMEDAS_HISTORY = range(len(SOURCES))
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Readings:
     values: Mapping[str, Floats]  # by element, NaN where absent
     origin: Ints  # the caller's own number for a row, handed back if the engine refuses it
     message: Ints  # never falls. Rows of one message and one time are judged together.
+    source: Codes | None = None  # places in SOURCES; None where all are 0
 
     def __len__(self) -> int:
         return len(self.time)
@@ -38,12 +44,20 @@ class Readings:
             values,
             self.origin[rows],
             self.message[rows],
+            None if self.source is None else self.source[rows],
         )
 
     @property
     def known_at(self) -> Ints:
         """When each row enters the story: an observation's time, or a forecast's reference time."""
         return np.where(self.issued == NEVER, self.time, self.issued)
+
+    @property
+    def sources(self) -> Codes:
+        return np.zeros(len(self), np.int8) if self.source is None else self.source
+
+    def from_source(self, source: int) -> "Readings":
+        return replace(self, source=np.full(len(self), source, np.int8))
 
     @staticmethod
     def join(parts: Sequence["Readings"]) -> "Readings":
@@ -54,6 +68,7 @@ class Readings:
         if len(parts) == 1:
             return parts[0]
         elements = dict.fromkeys(element for part in parts for element in part.values)
+        sourced = any(part.source is not None for part in parts)
         return Readings(
             np.concatenate([part.station for part in parts]),
             np.concatenate([part.time for part in parts]),
@@ -61,6 +76,7 @@ class Readings:
             {element: np.concatenate([part.column(element) for part in parts]) for element in elements},
             np.concatenate([part.origin for part in parts]),
             np.concatenate([part.message for part in parts]),
+            np.concatenate([part.sources for part in parts]) if sourced else None,
         )
 
     def column(self, element: str) -> Floats:
@@ -81,6 +97,8 @@ class Readings:
                 record["time"] = format_time(time)
             if issued != NEVER:
                 record["issued"] = format_time(issued)
+            if self.source is not None and self.source[row]:
+                record["source"] = SOURCES[self.source[row]]
             yield record | values
 
 

@@ -103,9 +103,9 @@ rain:
     all: [precipitation_1h > 0 mm, temperature > 1 °C]
 lightning_damage:
   words: 落雷等により被害が予想される
-  why: Any strike can do damage. In JMA's nowcast, activity 2 is the first with lightning.
+  why: Any strike can do damage. In JMA's nowcast, activity 2 is the first with lightning. A weather code can tell too.
   value:
-    any_measured: [lightning >= 1 strikes, lightning_activity >= 2 level]
+    any_measured: [lightning >= 1 strikes, lightning_activity >= 2 level, thunder >= 1]
 melt_rate:
   words: 融雪量 (where it is not measured)
   why: >-

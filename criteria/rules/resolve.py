@@ -11,14 +11,14 @@ from criteria.rules import conditions as c
 from criteria.rules.area import Area, Criterion, Gauge
 from criteria.rules.assumptions import assumed_condition, assumed_value
 from criteria.rules.document import Entry, one_of, parse_number
-from criteria.rules.normals import Normals
 from criteria.rules.values import NAME, parse_days, parse_lead, parse_window, season_days
 from criteria.series.names import ANOMALIES, unit_of
+from criteria.series.normals import Normals
 from criteria.times import HOUR
 from criteria.vocabulary import Level
 
 if TYPE_CHECKING:
-    from criteria.grids.annex import Annex
+    from criteria.rules.annex import Annex
 
 T = TypeVar("T")
 FEWEST_SNOW_GAUGES = 2
@@ -149,7 +149,7 @@ class _Resolver:
     def annex_cells(
         self, node: c.AnnexCells, annex: "Annex | None"
     ) -> tuple[c.AnnexCells, tuple[str, ...]] | None:
-        from criteria.grids.annex import Annex
+        from criteria.rules.annex import Annex
 
         assumed: list[str] = []
         rain = None if node.rain is None else self._amount(node.rain, assumed)

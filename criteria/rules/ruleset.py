@@ -14,16 +14,16 @@ import orjson
 
 from criteria import limits
 from criteria.errors import InputError
-from criteria.grids.annex import Annex
 from criteria.records.notices import Cyclone, Notice
+from criteria.rules.annex import Annex
 from criteria.rules.area import Area
 from criteria.rules.assumptions import default_assumptions
 from criteria.rules.document import Entry
-from criteria.rules.normals import Normals
 from criteria.rules.reading import area_from
 from criteria.rules.resolve import Rule, resolve
 from criteria.rules.standard import ANNEX_CRITERIA
 from criteria.rules.writing import area_data
+from criteria.series.normals import Normals
 from criteria.times import NEVER
 
 

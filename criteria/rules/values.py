@@ -7,7 +7,7 @@ from typing import TypeVar
 from criteria import limits
 from criteria.errors import InputError, quoted
 from criteria.rules.document import parse_number
-from criteria.rules.normals import day_of_year
+from criteria.series.normals import day_of_year
 from criteria.times import format_duration, parse_duration
 
 T = TypeVar("T")

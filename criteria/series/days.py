@@ -34,7 +34,7 @@ def end_of(days: Ints) -> Ints:
 
 
 def place_in_year(days: Ints) -> Ints:
-    """As `criteria.rules.normals.day_of_year`."""
+    """As `criteria.series.normals.day_of_year`."""
     first = days.min()
     dates = np.arange(first, days.max() + 1).astype("datetime64[D]")
     months = dates.astype("datetime64[M]")

@@ -33,6 +33,7 @@ _LABELS = _TOTALS | {
     "water_level": ("水位", "water level"),
     "lightning": ("落雷数", "lightning"),
     "lightning_activity": ("雷活動度", "lightning activity"),
+    "thunder": ("雷", "thunder"),
     "soil_index": ("土壌雨量指数", "soil water index"),
     "surface_index": ("表面雨量指数", "surface water index"),
     "basin_index": ("流域雨量指数", "basin index"),

@@ -7,9 +7,9 @@ import numpy as np
 from criteria import limits
 from criteria.records.elements import DAILY_ELEMENTS, TIMED_ELEMENTS
 from criteria.records.readings import Floats, Ints, Mask, Readings, Rejection
-from criteria.rules.normals import DAYS_IN_CALENDAR, Normals
 from criteria.series import days
 from criteria.series.forecasts import Forecasts
+from criteria.series.normals import DAYS_IN_CALENDAR, Normals
 from criteria.series.slots import Slots, latest_filled
 from criteria.series.timeline import Series, Timeline
 from criteria.series.totals import DEPTH_JUMP

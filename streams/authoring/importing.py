@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from criteria.errors import InputError, quoted
-from criteria.grids.offices import office_of
 from criteria.records.places import centres
 from criteria.rules import conditions as c
 from criteria.rules.area import Area
 from criteria.rules.files import SHIPPED, read_area, read_directory, rule_paths
+from criteria.rules.offices import office_of
 from criteria.sheets.compiler import CompiledSheet, compile_sheet
 from criteria.sheets.layout import Sheet
 from criteria.text import decode_text, text_blocks

@@ -7,8 +7,8 @@ from criteria.engine.engine import Engine
 from criteria.records.alerts import Explanation
 from criteria.records.decode import decode
 from criteria.records.elements import DAILY_ELEMENTS
-from criteria.rules.normals import DAYS_IN_CALENDAR
 from criteria.rules.ruleset import RuleSet
+from criteria.series.normals import DAYS_IN_CALENDAR
 from criteria.times import DAY, format_time, to_datetime
 from criteria.vocabulary import Level
 from streams.authoring.rule_tests import RuleTest, Series

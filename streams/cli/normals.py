@@ -13,8 +13,8 @@ import numpy as np
 
 from criteria.errors import InputError
 from criteria.rules.files import SHIPPED, read_directory
-from criteria.rules.normals import DAYS_IN_CALENDAR
 from criteria.rules.ruleset import RuleSet
+from criteria.series.normals import DAYS_IN_CALENDAR
 from streams.sources.files import ReadContext, StationNamer, merged
 from streams.sources.files.climate import FEWEST_YEARS, Normal, compute_normals
 from streams.sources.files.normals import NORMAL_ELEMENTS

@@ -12,9 +12,9 @@ import click
 from criteria.errors import InputError, quoted
 from criteria.rules.area import Area, Station
 from criteria.rules.files import SHIPPED, read_directory
-from criteria.rules.normals import Normals
 from criteria.rules.overrides import with_hold, with_stations
 from criteria.rules.ruleset import RuleSet, annex_areas
+from criteria.series.normals import Normals
 from criteria.times import parse_duration
 from criteria.vocabulary import Zone
 from streams.sources.files import StationNamer, read_normals

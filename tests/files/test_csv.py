@@ -5,7 +5,8 @@ import pytest
 
 from criteria.errors import InputError
 from criteria.text import decode_text
-from streams.sources.files import ReadContext, containers, merged
+from streams.sources import containers
+from streams.sources.files import ReadContext, merged
 from tests.files.reading import at, read
 
 HEADER = "station,time,temperature,visibility\n"

@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from criteria.errors import InputError
-from criteria.rules.normals import day_of_year
+from criteria.series.normals import day_of_year
 from streams.cli import main
 from streams.sources.files import StationNamer, read_normals
 from tests.files.reading import KNOWN

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from criteria.errors import InputError
-from criteria.grids.annex import Annex
 from criteria.grids.office_grids import OfficeGrids
 from criteria.records.places import centres
+from criteria.rules.annex import Annex
 from criteria.rules.files import SHIPPED, read_directory
 from criteria.times import HOUR, format_time
 from criteria.vocabulary import Zone

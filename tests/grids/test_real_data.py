@@ -10,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 from criteria.errors import InputError
-from criteria.grids.offices import OFFICE_NAMES, office_of
+from criteria.rules.offices import OFFICE_NAMES, office_of
 from criteria.times import HOUR
 from streams.cli import main
 from streams.sources.grids import read_annex, read_grid

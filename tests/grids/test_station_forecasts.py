@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from criteria.engine.engine import Engine
-from criteria.grids.annex import Annex
 from criteria.records.decode import decode
 from criteria.records.places import cell_at
+from criteria.rules.annex import Annex
 from criteria.rules.area import Station
 from criteria.rules.files import SHIPPED, read_directory
 from criteria.rules.ruleset import RuleSet, annex_areas

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from criteria.engine.plan import Plan
 from criteria.engine.state import stations_of
-from criteria.grids.annex import Annex
 from criteria.rules import conditions as c
+from criteria.rules.annex import Annex
 from criteria.rules.ruleset import OfficeRules
 from criteria.times import NEVER
 from criteria.vocabulary import Level

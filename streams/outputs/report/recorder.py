@@ -8,7 +8,7 @@ from criteria.engine.finding import FALSE, UNKNOWN, Truth
 from criteria.engine.plan import LEVELS, Plan
 from criteria.engine.truth import AreaWide
 from criteria.records.readings import Ints, Mask, Readings
-from criteria.rules.normals import Normals
+from criteria.series.normals import Normals
 from criteria.series.quantities import measure
 from criteria.series.store import StationStore
 from criteria.series.timeline import Timeline

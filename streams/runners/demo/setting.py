@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from criteria.grids.annex import CURVE_COLUMNS
+from criteria.rules.annex import CURVE_COLUMNS
 from criteria.rules.area import Area, Gauge, Station
 from criteria.rules.files import SHIPPED, format_area, read_directory
 from criteria.rules.overrides import with_stations

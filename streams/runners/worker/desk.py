@@ -11,11 +11,11 @@ import numpy as np
 import orjson
 
 from criteria.engine.office import Office, Outcome, Record
-from criteria.grids.annex import Annex
 from criteria.records.alerts import Alert
 from criteria.records.decode import decode, parse_message
 from criteria.records.readings import Ints, Mask, Readings, Rejection
 from criteria.records.tiles import decode_tile
+from criteria.rules.annex import Annex
 from criteria.rules.ruleset import OfficeRules
 from criteria.times import NEVER
 from streams.kafka.dead_letters import DeadLetter, dead_letter

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterator
 
 from criteria.errors import InputError, quoted
 from criteria.records.elements import ELEMENTS
-from criteria.rules.normals import day_of_year
+from criteria.series.normals import day_of_year
 from streams.sources.naming import StationNamer
 
 Entry = tuple[str, str, int, float]  # station, element, day of the year, and value

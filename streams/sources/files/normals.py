@@ -13,7 +13,7 @@ import numpy as np
 from criteria.errors import InputError, quoted
 from criteria.records.elements import ELEMENTS
 from criteria.records.readings import Readings
-from criteria.rules.normals import DAYS_IN_CALENDAR, Normals, day_of_year
+from criteria.series.normals import DAYS_IN_CALENDAR, Normals, day_of_year
 from criteria.text import is_text, text_blocks
 from criteria.times import DAY, to_datetime
 from streams.sources.containers import contents

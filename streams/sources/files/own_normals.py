@@ -7,9 +7,9 @@ import numpy as np
 
 from criteria.records.readings import Readings
 from criteria.rules import conditions as c
-from criteria.rules.normals import Normals
 from criteria.rules.ruleset import RuleSet
 from criteria.series.names import ANOMALIES
+from criteria.series.normals import Normals
 from criteria.times import DAY, NEVER
 from streams.sources.files.climate import FEWEST_YEARS, Normal, compute_normals
 from streams.sources.files.daily import daily_values, end_of_day

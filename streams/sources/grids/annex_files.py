@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from criteria.errors import InputError
-from criteria.grids.annex import Annex, Table
-from criteria.grids.offices import OFFICE_NAMES, office_of
+from criteria.rules.annex import Annex, Table
+from criteria.rules.offices import OFFICE_NAMES, office_of
 from criteria.text import is_text, text_blocks
 from streams.sources.containers import Content, contents
 from streams.sources.grids.annex_tables import AnnexText

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from criteria.errors import InputError, quoted
-from criteria.grids.annex import (
+from criteria.records.places import RIVER_LIMIT, is_mesh_code
+from criteria.records.readings import Floats
+from criteria.rules.annex import (
     BASIN,
     CURVE_COLUMNS,
     CURVES,
@@ -18,8 +20,6 @@ from criteria.grids.annex import (
     Table,
     Tenths,
 )
-from criteria.records.places import RIVER_LIMIT, is_mesh_code
-from criteria.records.readings import Floats
 from streams.sources.grids.spellings import NO_CODE, is_data, parse_code, parse_number
 from streams.sources.tabular.cells import tidy
 from streams.sources.tabular.rows import find_separator, split_rows

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from criteria.grids.offices import OFFICE_NAMES, annex_url, office_of
 from criteria.records.places import RIVER_LIMIT, rows_and_columns
 from criteria.records.readings import Ints
 from criteria.rules.area import Area
 from criteria.rules.conditions import AnnexCells
+from criteria.rules.offices import OFFICE_NAMES, annex_url, office_of
 from criteria.vocabulary import RAISED_LEVELS, Level
 
 Tenths = npt.NDArray[np.uint16]
