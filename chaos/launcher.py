@@ -97,10 +97,9 @@ def trap_worker(trap: Trap) -> None:
 def break_commit_order() -> None:
     """Store before sending, so that a crash in between loses alerts. The check must notice."""
     from streams.runners.worker.agents import Judge
-    from streams.runners.worker.desk import Output
 
     @wraps_method(Judge, "_deliver")
-    async def deliver(real: Any, judge: Judge, output: Output) -> None:
+    async def deliver(real: Any, judge: Judge, output: Any) -> None:
         if output.alerts:
             await judge._store(judge.shards.values())
         await real(judge, output)

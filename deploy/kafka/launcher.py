@@ -16,7 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,7 +30,9 @@ SETTINGS = {
     "process.roles": "broker,controller",
     "controller.listener.names": "CONTROLLER",
     "inter.broker.listener.name": "PEERS",
-    "listener.security.protocol.map": "CONTROLLER:PLAINTEXT,PEERS:PLAINTEXT,PLAIN:PLAINTEXT,SECURE:SASL_SSL",
+    "listener.security.protocol.map": (
+        "CONTROLLER:PLAINTEXT,PEERS:PLAINTEXT,PLAIN:PLAINTEXT,SECURE:SASL_SSL,MUTUAL:SSL"
+    ),
     "group.initial.rebalance.delay.ms": 0,
     "group.min.session.timeout.ms": 1000,
     "offsets.topic.num.partitions": 1,
@@ -91,6 +93,7 @@ class Node:
     port: int
     advertised: int
     secure_port: int
+    mutual_port: int
     peer_port: int
     controller_port: int
     process: subprocess.Popen[bytes] | None = None
@@ -128,8 +131,10 @@ class Node:
 class Cluster:
     """A fresh KRaft cluster, as a context manager that leaves nothing behind.
 
-    With `secure`, each node also listens with TLS and SCRAM: see `secure_address`, `ca_file`, `username`
-    and `password`. `quick_start` turns off Java's optimising compiler, which a benchmark should leave on.
+    With `secure`, each node also listens with TLS: for SCRAM and PLAIN at `secure_address`, and for client
+    certificates that `trusted` (a PEM file) holds or has signed at `mutual_address`. See `ca_file`, `username`
+    and `password`, which `plain_users` have too. `plugins` is a directory of classes that `settings` name.
+    `quick_start` turns off Java's optimising compiler, which a benchmark should leave on.
     """
 
     def __init__(
@@ -142,22 +147,28 @@ class Cluster:
         quick_start: bool = True,
         advertised: Mapping[int, int] | None = None,
         settings: Mapping[str, object] | None = None,
+        trusted: Path | None = None,
+        plain_users: Sequence[str] = (),
+        plugins: Path | None = None,
     ) -> None:
-        java = ["java", f"-Xmx{heap}", "-XX:+UseSerialGC", "-cp", str(jars() / "*")]
+        classes = os.pathsep.join(str(path) for path in (jars() / "*", plugins) if path)
+        java = ["java", f"-Xmx{heap}", "-XX:+UseSerialGC", "-cp", classes]
         java += ["-XX:TieredStopAtLevel=1"] if quick_start else []
         self._scratch = tempfile.TemporaryDirectory(prefix="kijun-kafka-")
         self._secure = secure
+        self._trusted = trusted
+        self._plain_users = plain_users
         self._settings = settings or {}
         directory = Path(self._scratch.name)
         self.ca_file = directory / "certificate.pem"
         self.username = "kijun"
         self.password = secrets.token_hex(16)
-        ports = iter(free_ports(4 * nodes))
+        ports = iter(free_ports(5 * nodes))
         self.nodes = []
         for id_ in range(nodes):
             plain = port + id_ if port else next(ports)
             shown = (advertised or {}).get(id_, plain)
-            others = next(ports), next(ports), next(ports)
+            others = next(ports), next(ports), next(ports), next(ports)
             self.nodes.append(Node(id_, directory / str(id_), java, plain, shown, *others))
 
     @property
@@ -168,10 +179,14 @@ class Cluster:
     def secure_address(self) -> str:
         return ",".join(f"{HOST}:{node.secure_port}" for node in self.nodes)
 
+    @property
+    def mutual_address(self) -> str:
+        return ",".join(f"{HOST}:{node.mutual_port}" for node in self.nodes)
+
     def __enter__(self) -> Self:
         try:
             cluster_id = base64.urlsafe_b64encode(b"kijun" + secrets.token_bytes(11)).decode().rstrip("=")
-            security = self._make_certificate() if self._secure else {}
+            security = self._security() if self._secure else {}
             for node in self.nodes:
                 self._format(node, cluster_id, security)
                 node.start(wait=False)
@@ -187,17 +202,24 @@ class Cluster:
             node.kill()
         self._scratch.cleanup()
 
-    def _make_certificate(self) -> dict[str, object]:
+    def _security(self) -> dict[str, object]:
         keystore = self.ca_file.with_name("keystore.p12")
         keytool = ["keytool", "-keystore", str(keystore), "-storepass", self.password, "-alias", "broker"]
         _run(*keytool, "-genkeypair", "-keyalg", "EC", "-dname", "CN=kijun-local", "-ext", f"san=ip:{HOST}")
         _run(*keytool, "-exportcert", "-rfc", "-file", str(self.ca_file))
         login = "org.apache.kafka.common.security.scram.ScramLoginModule required;"
+        users = " ".join(f'user_{name}="{self.password}"' for name in (self.username, *self._plain_users))
         return {
+            "ssl.truststore.type": "PEM",
+            "ssl.truststore.location": self._trusted or self.ca_file,
+            "listener.name.mutual.ssl.client.auth": "required",
+            "listener.name.secure.plain.sasl.jaas.config": (
+                f"org.apache.kafka.common.security.plain.PlainLoginModule required {users};"
+            ),
             "ssl.keystore.type": "PKCS12",
             "ssl.keystore.location": keystore,
             "ssl.keystore.password": self.password,
-            "sasl.enabled.mechanisms": "SCRAM-SHA-256,SCRAM-SHA-512",
+            "sasl.enabled.mechanisms": "SCRAM-SHA-256,SCRAM-SHA-512,PLAIN",
             "listener.name.secure.scram-sha-256.sasl.jaas.config": login,
             "listener.name.secure.scram-sha-512.sasl.jaas.config": login,
         }
@@ -206,7 +228,7 @@ class Cluster:
         ports = {"PLAIN": node.port, "PEERS": node.peer_port, "CONTROLLER": node.controller_port}
         users = []
         if security:
-            ports["SECURE"] = node.secure_port
+            ports |= {"SECURE": node.secure_port, "MUTUAL": node.mutual_port}
             account = f"[name={self.username},password={self.password}]"
             users = [f"--add-scram=SCRAM-SHA-{bits}={account}" for bits in (256, 512)]
         replicas = min(3, len(self.nodes))

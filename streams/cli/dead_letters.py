@@ -15,7 +15,7 @@ from criteria.errors import InputError, counted
 from criteria.times import format_time
 from streams.cli.kafka_options import kafka_options
 from streams.kafka import Connection, read_topic
-from streams.kafka.dead_letters import DeadLetter, NewerLetter, parse_dead_letter, payload_of
+from streams.kafka.dead_letters import DeadLetter, LetterJoiner, NewerLetter, parse_dead_letter, payload_of
 
 _PAYLOAD_SHOWN = 100
 
@@ -27,7 +27,7 @@ class Selection:
 
     async def letters(self, connection: Connection) -> AsyncIterator[DeadLetter]:
         """Each once, and none that comes while we read: resending may well bring more."""
-        seen = set()
+        joiner = LetterJoiner()
         async with read_topic(connection, connection.topics.dead_letters) as reader:
             async for messages in reader.backlog():
                 for message in messages:
@@ -38,9 +38,10 @@ class Selection:
                     except InputError as error:
                         click.echo(f"skipped: {error}", err=True)
                         continue
-                    if letter["id"] not in seen and self._takes(letter):
-                        seen.add(letter["id"])
-                        yield letter
+                    if self._takes(letter) and (whole := joiner.add(letter)):
+                        yield whole
+        for letter in joiner.incomplete():
+            yield letter
 
     def _takes(self, letter: DeadLetter) -> bool:
         return (not self.kinds or letter["kind"] in self.kinds) and (not self.ids or letter["id"] in self.ids)

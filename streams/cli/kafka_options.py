@@ -5,6 +5,7 @@ import logging
 import re
 import ssl
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,7 +40,7 @@ _SECURITY_OPTIONS = (
 
 def kafka_options(command: Command, required: bool = True) -> Command:
     @functools.wraps(command)
-    def connected(broker: str | None, prefix: str, **options: Any) -> Any:
+    def connected(broker: str | None, prefix: str, replication_factor: int | None, **options: Any) -> Any:
         tls = _tls(options.pop("tls"), options.pop("tls_ca"), options.pop("tls_cert"))
         login = [options.pop(f"sasl_{name}") for name in ("mechanism", "username", "password_file")]
         if broker is None:
@@ -47,18 +48,26 @@ def kafka_options(command: Command, required: bool = True) -> Command:
 
         from aiokafka.errors import KafkaError
 
-        connection = _connection(broker, prefix, tls, *login)
+        from streams.kafka.errors import explained
+
+        connection = replace(_connection(broker, prefix, tls, *login), replication_factor=replication_factor)
         # It logs every retry as an error. What does fail is raised, and we report that.
         logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
         try:
             return command(connection=connection, **options)
         except KafkaError as error:
-            raise InputError(str(error), connection.place) from error
+            raise InputError(explained(error), connection.place) from error
 
     broker = click.option("--broker", metavar="HOST:PORT", required=required, help="Several go with commas.")
     prefix = click.option("--prefix", default="kijun", show_default=True, help="Begins each topic's name.")
+    replicas = click.option(
+        "--replication-factor",
+        type=click.IntRange(1, 2**15 - 1),
+        metavar="N",
+        help="Of any topic that has to be made.  [default: the cluster's]",
+    )
     decorated: Command = connected
-    for option in reversed((broker, prefix, *_SECURITY_OPTIONS)):
+    for option in reversed((broker, prefix, replicas, *_SECURITY_OPTIONS)):
         decorated = option(decorated)
     return decorated
 
@@ -66,6 +75,11 @@ def kafka_options(command: Command, required: bool = True) -> Command:
 def optional_kafka_options(command: Command) -> Command:
     """For a command that also runs with no broker. `connection` is then None."""
     return kafka_options(command, required=False)
+
+
+def check_prefix(prefix: str) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,199}", prefix):
+        raise InputError(f"{quoted(prefix)} may hold only letters, digits, '.', '_' and '-'", "--prefix")
 
 
 def _connection(
@@ -83,8 +97,7 @@ def _connection(
         if not (match := _ADDRESS.fullmatch(address)) or not 0 < int(match[1]) < 2**16:
             shown = quoted(address.rpartition("@")[2])  # what stands before an @ may be a password
             raise InputError(f"{shown} is not an address like 127.0.0.1:9092", "--broker")
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,199}", prefix):
-        raise InputError(f"{quoted(prefix)} may hold only letters, digits, '.', '_' and '-'", "--prefix")
+    check_prefix(prefix)
 
     password = read_secret("KIJUN_SASL_PASSWORD", password_file)
     if bool(username) != bool(password):

@@ -8,14 +8,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
-from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import KafkaError
 
 from criteria.errors import InputError
+from streams.kafka.creation import MissingTopics, TopicCreator
 from streams.kafka.topics import LOG_PARTITIONS, RECORD_BYTES, Topics
 
 CONNECT_TIMEOUT = 15
 REQUEST_TIMEOUT = 30
+
+# Raise it with any release that judges or stores differently. Workers of two generations never share a group.
+WORKER_GENERATION = 2
+GENERATION_MARK = ".generation-"  # ends a worker's client id, with the number
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,7 @@ class Connection:
     prefix: str = "kijun"
     tls: ssl.SSLContext | None = None
     sasl: Sasl | None = None
+    replication_factor: int | None = None  # of the topics that it makes; by default, the cluster's
 
     @property
     def topics(self) -> Topics:
@@ -49,7 +55,10 @@ class Connection:
             "enable_auto_commit": False,
             "isolation_level": "read_committed",
         }
-        return AIOKafkaConsumer(*topics, **self._settings() | defaults | options)
+        settings = self._settings()
+        if options.get("group_id") == self.topics.worker_group:
+            settings["client_id"] += f"{GENERATION_MARK}{WORKER_GENERATION}"
+        return AIOKafkaConsumer(*topics, **settings | defaults | options)
 
     async def ensure_topics(self, *names: str, log_partitions: int = LOG_PARTITIONS) -> dict[str, int]:
         """Create those that are missing (by default, the public topics), and give each one's partition count.
@@ -94,24 +103,14 @@ class Connection:
     async def _ensure(self, admin: AIOKafkaAdminClient, partitions: dict[str, int]) -> dict[str, int]:
         counts = await _partition_counts(admin)
         if missing := {name: count for name, count in partitions.items() if name not in counts}:
-            await self._create(admin, missing)
-        for _ in range(REQUEST_TIMEOUT * 20):
+            await TopicCreator(admin, self.topics, self.replication_factor, self.place).create(missing)
+        for _ in range(REQUEST_TIMEOUT * 50):
             if counts.keys() >= partitions.keys():
                 return counts
-            await asyncio.sleep(0.05)
+            await asyncio.sleep(0.02)
             counts = await _partition_counts(admin)
-        raise InputError(f"cannot see {', '.join(sorted(partitions.keys() - counts.keys()))}", self.place)
-
-    async def _create(self, admin: AIOKafkaAdminClient, partitions: dict[str, int]) -> None:
-        replicas = min(3, len((await admin.describe_cluster())["brokers"]))
-        durable = {"min.insync.replicas": "2"} if replicas == 3 else {}
-        topics = [
-            NewTopic(name, count, replicas, topic_configs=self.topics.settings(name) | durable)
-            for name, count in partitions.items()
-        ]
-        for name, code, message in (await admin.create_topics(topics)).topic_errors:
-            if code not in (0, TopicAlreadyExistsError.errno):
-                raise InputError(f"cannot create {name}: {message or for_code(code).__name__}", self.place)
+        unseen = ", ".join(sorted(partitions.keys() - counts.keys()))
+        raise MissingTopics(f"cannot see {unseen}. `kijun topics` prints the ACLs that it needs", self.place)
 
     async def _diagnose(self) -> str:
         """Why the client could not start. It only says that it could not, so look at each layer in turn."""
@@ -129,10 +128,12 @@ class Connection:
             return f"cannot connect ({cause or 'timed out'}). Is it running? `make kafka` starts a local one"
         if self.sasl:
             return f"the login of {self.sasl.username} failed. Check the password, --sasl-mechanism and --tls"
+        if self.tls:
+            return "it ends the connection. Does this port need --sasl-username, or another --tls-cert?"
         return "it does not answer as Kafka does. Does this port need --tls or --sasl-username?"
 
     def _settings(self) -> dict[str, Any]:
-        settings = {
+        settings: dict[str, Any] = {
             "bootstrap_servers": self.broker.split(","),
             "client_id": "kijun",
             "request_timeout_ms": REQUEST_TIMEOUT * 1000,

@@ -48,9 +48,12 @@ class Progress:
 
 
 @asynccontextmanager
-async def watch_progress(connection: Connection) -> AsyncIterator[Progress]:
+async def watch_progress(
+    connection: Connection, counts: Mapping[str, int] | None = None
+) -> AsyncIterator[Progress]:
+    """`counts` saves asking again, for a caller that has them from `ensure_topics`."""
     topics = connection.topics
-    counts = await connection.ensure_topics(*topics.inputs, topics.log)
+    counts = counts or await connection.ensure_topics(*topics.inputs, topics.log)
     # It names the group to read its offsets, but never subscribes, so it never joins.
     async with connection.consumer(group_id=topics.worker_group) as consumer:
         yield Progress(consumer, counts)

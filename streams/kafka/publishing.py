@@ -16,12 +16,11 @@ from criteria.records.notices import Notice
 from criteria.records.readings import Readings
 from criteria.records.tiles import Tile, encode_tile
 from streams.kafka.connection import Connection
-from streams.kafka.topics import Topics
+from streams.kafka.errors import explained
+from streams.kafka.topics import VALUE_BYTES, Topics
 
 Record = Readings | Tile | Notice
 
-# Under the 1 MiB that a topic takes by default, in case someone else made it.
-MESSAGE_BYTES = 1_000_000
 # Times share a message up to this size. More would only delay the first alert.
 PACKED_BYTES = 2**17
 DELIVERY_TIMEOUT = 120
@@ -60,9 +59,11 @@ async def _deliver(connection: Connection, producer: AIOKafkaProducer, records: 
                 receipts = [await producer.send(topic, message, partition=0) for message in run]
                 count += len(await asyncio.gather(*receipts))
         except (KafkaError, TimeoutError) as error:
-            cause = str(error) or f"no answer in {DELIVERY_TIMEOUT} s"
+            cause = (
+                explained(error) if isinstance(error, KafkaError) else f"no answer in {DELIVERY_TIMEOUT} s"
+            )
             raise InputError(
-                f"could not deliver ({cause}). It is safe to send all again", connection.place
+                f"could not deliver to {topic} ({cause}). It is safe to send all again", connection.place
             ) from error
         # The worker orders the two topics by Kafka's timestamps, which are in milliseconds.
         await asyncio.sleep(0.002)
@@ -103,7 +104,7 @@ def packed_messages(timed: Iterable[tuple[int, dict[str, Any]]]) -> Iterator[byt
 def _fitting(items: list[dict[str, Any]]) -> Iterator[bytes]:
     """The items as JSON with commas between, in halves until each part fits."""
     text = orjson.dumps(items)
-    if len(items) == 1 or (len(text) <= MESSAGE_BYTES and len(items) <= limits.READINGS_PER_MESSAGE):
+    if len(items) == 1 or (len(text) <= VALUE_BYTES and len(items) <= limits.READINGS_PER_MESSAGE):
         yield text[1:-1]
     else:
         yield from _fitting(items[: len(items) // 2])

@@ -1,6 +1,6 @@
 """Reads a whole topic without joining a group, which leaves no trace on the broker."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
@@ -29,13 +29,15 @@ class TopicReader:
 
 @asynccontextmanager
 async def read_topic(
-    connection: Connection, topic: str, from_beginning: bool = True
+    connection: Connection, topic: str, from_beginning: bool = True, partitions: Iterable[int] | None = None
 ) -> AsyncIterator[TopicReader]:
-    count = (await connection.ensure_topics(topic))[topic]
-    partitions = [TopicPartition(topic, partition) for partition in range(count)]
+    """All of it, made if it is missing, unless `partitions` are given."""
+    if partitions is None:
+        partitions = range((await connection.ensure_topics(topic))[topic])
+    chosen = [TopicPartition(topic, partition) for partition in partitions]
     async with connection.consumer() as consumer:
-        consumer.assign(partitions)
-        ends = await consumer.end_offsets(partitions)
+        consumer.assign(chosen)
+        ends = await consumer.end_offsets(chosen)
         if not from_beginning:
             for tp, end in ends.items():
                 consumer.seek(tp, end)
