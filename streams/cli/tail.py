@@ -10,9 +10,11 @@ import click
 from criteria.errors import InputError
 from criteria.records.alerts import Alert
 from streams.cli.kafka_options import kafka_options
+from streams.cli.language_option import language_option
 from streams.cli.running import run_until_stopped
 from streams.cli.sender_options import sender_options
 from streams.outputs.formats.parsing import NewerRecord, parse_alert
+from streams.outputs.formats.phrases import Language
 from streams.outputs.formats.sender import Sender
 from streams.outputs.formats.writers import FORMATS, Writer, open_writer
 
@@ -31,13 +33,20 @@ IDS_REMEMBERED = 500_000
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write here; XML is a file a message."
 )
 @sender_options
+@language_option
 @click.option("--from-beginning", is_flag=True, help="Start with all the alerts that Kafka still has.")
 @click.option("--exit", "once", is_flag=True, help="Print the alerts so far, and exit.")
 def command(
-    connection: "Connection", format: str, out: Path | None, sender: Sender, from_beginning: bool, once: bool
+    connection: "Connection",
+    format: str,
+    out: Path | None,
+    sender: Sender,
+    language: Language,
+    from_beginning: bool,
+    once: bool,
 ) -> None:
     """Print alerts as they come. One that Kafka delivers twice is printed once."""
-    with open_writer(format, out, sender) as writer:
+    with open_writer(format, out, sender, language=language) as writer:
         run_until_stopped(_tail(connection, writer, from_beginning or once, once))
 
 
