@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -6,14 +6,21 @@ from typing import TYPE_CHECKING
 import click
 
 from criteria.engine.engine import Engine
+from criteria.records.readings import Readings
 from criteria.rules.ruleset import RuleSet
+from streams.cli.language_option import language_option
 from streams.cli.progress import Progress, progress_bar
 from streams.cli.rule_options import RuleOptions, rule_options
 from streams.cli.sender_options import sender_options
+from streams.cli.table_options import table_options
+from streams.outputs.formats.phrases import Language
 from streams.outputs.formats.sender import Sender
 from streams.outputs.formats.writers import FORMATS, open_writer
+from streams.outputs.report.beside_jma import BesideJma
 from streams.runners.replay import Account, Changes, play
 from streams.sources.files import ReadContext, merged, total_bytes
+from streams.sources.files.own_normals import with_own_normals
+from streams.sources.hints import TableHints
 
 if TYPE_CHECKING:
     from streams.outputs.report import Report
@@ -24,10 +31,12 @@ if TYPE_CHECKING:
     "files", nargs=-1, required=True, type=click.Path(exists=True, allow_dash=True, path_type=Path)
 )
 @rule_options
+@table_options
 @click.option("--format", type=click.Choice(FORMATS), default="table", show_default=True)
 @click.option(
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write here; XML is a file a message."
 )
+@language_option
 @sender_options
 @click.option("--strict", is_flag=True, help="Stop at the first bad line, rather than skip it.")
 @click.option(
@@ -42,8 +51,10 @@ if TYPE_CHECKING:
 def command(
     files: tuple[Path, ...],
     rules: RuleOptions,
+    hints: TableHints,
     format: str,
     out: Path | None,
+    language: Language,
     sender: Sender,
     strict: bool,
     report: Path | None,
@@ -56,17 +67,31 @@ def command(
     engine = Engine(rules.load())
     other = Engine(replace(rules, criteria=compare).load()) if compare else None
     page = _report(engine) if report else None
-    changes = Changes()
+    changes, beside = Changes(), BesideJma(engine.ruleset)
 
-    with progress_bar("replay") as bar, open_writer(format, out, sender) as writer:
+    with progress_bar("replay") as bar, open_writer(format, out, sender, language=language) as writer:
         account = Account(bar.say, strict)
         context = _context(files, rules, [engine, other] if other else [engine], account, bar)
-        for number, records in enumerate(merged(files, context)):
+        context.hints, context.on_jma = hints, beside.take
+
+        def make_normals(span: int, readings: Iterator[Readings]) -> None:
+            nonlocal page
+            if (
+                ruleset := with_own_normals(engine.ruleset, span, readings, account.note)
+            ) is not engine.ruleset:
+                engine.adopt(ruleset)
+                page = page and _report(engine)
+                if other:
+                    theirs = other.ruleset
+                    other.adopt(RuleSet(theirs.areas, {**ruleset.normals, **theirs.normals}, theirs.annex))
+
+        for number, records in enumerate(merged(files, context, preview=make_normals)):
             if number == 0:
                 account.skip_unknown_stations(context)
             outcome = play(engine, records)
             context.reject(outcome.rejections)
             account.count(records, outcome)
+            beside.add(records, outcome)
             bar.hide()
             writer.write(outcome.alerts)
             if page:
@@ -75,12 +100,14 @@ def command(
                 changes.add(outcome.alerts, instead := play(other, records).alerts)
                 if page:
                     page.compare(other.ruleset, instead)
+        for line in beside.summary():
+            account.say(line)
         account.close(engine, context)
 
     for line in changes.summary(str(compare)) if compare else ():
         click.echo(line, err=True)
     if page and report:
-        page.write(report)
+        page.write(report, beside)
         click.echo(f"The report is in {report}.", err=True)
 
 

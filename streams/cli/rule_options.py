@@ -17,7 +17,9 @@ from criteria.rules.ruleset import RuleSet, annex_areas
 from criteria.series.normals import Normals
 from criteria.times import parse_duration
 from criteria.vocabulary import Zone
-from streams.sources.files import StationNamer, read_normals
+from streams.sources.criteria_directory import annex_in, normals_in
+from streams.sources.files import StationNamer
+from streams.sources.files.normals import read_all_normals
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,11 @@ class RuleOptions:
         annex = None
         areas = read_directory(self.criteria or SHIPPED)
         known = {station.id: station for area in areas for station in area.stations}
-        if self.annex:
+        if directory := self.annex or annex_in(self.criteria):
             from streams.sources.grids import read_annex
 
-            annex = read_annex(self.annex)
+            annex = read_annex(directory)
+        if annex and self.annex:  # the one beside the rules holds whole offices, but is there for these areas
             areas += annex_areas(annex, besides=areas)
         areas = self._chosen(areas)
         if self.stations:
@@ -45,7 +48,7 @@ class RuleOptions:
             areas = [with_stations(area, stations) for area in areas]
         if self.hold is not None:
             areas = [with_hold(area, self.hold) for area in areas]
-        return RuleSet(areas, self._normals(RuleSet(areas)) if self.normals else {}, annex)
+        return RuleSet(areas, self._normals(areas), annex)
 
     def station_namer(self, ruleset: RuleSet, note: Callable[[str], None]) -> StationNamer:
         return StationNamer(ruleset.station_names, [station.id for station in self.stations], note)
@@ -58,23 +61,25 @@ class RuleOptions:
                 some = ", ".join(dict.fromkeys(f"{area.code} {area.name}" for area in areas[:8]))
                 raise InputError(
                     f"there are no rules for {quoted(wanted)}, only for {some}{'...' * (len(areas) > 8)}. "
-                    "`kijun criteria import` makes them from a sheet, and --criteria loads them",
+                    "`kijun setup` makes them, and --criteria loads them",
                     "--area",
                 )
             chosen |= found
         return [area for area in areas if area.code in chosen] if chosen else areas
 
-    def _normals(self, ruleset: RuleSet) -> Normals:
-        normals: dict[str, dict[str, Sequence[float | None]]] = {}
-        namer = self.station_namer(ruleset, lambda text: click.echo(f"note: {text}", err=True))
-        for path in self.normals:
-            for station, elements in read_normals(path, namer).items():
-                normals.setdefault(station, {}).update(elements)
-        if not normals.keys() & ruleset.offices_of_station.keys():
-            click.echo(
-                f"note: --normals holds only stations that no area uses: {', '.join(normals)}", err=True
-            )
+    def _normals(self, areas: list[Area]) -> Normals:
+        if not (paths := [*normals_in(self.criteria), *self.normals]):
+            return {}
+        ruleset = RuleSet(areas)
+        wanted = ruleset.offices_of_station.keys()
+        normals = read_all_normals(paths, self.station_namer(ruleset, _note), wanted, _note)
+        if self.normals and not normals.keys() & wanted:
+            _note(f"--normals holds only stations that no area uses: {', '.join(normals)[:200]}".rstrip(": "))
         return normals
+
+
+def _note(text: str) -> None:
+    click.echo(f"note: {text}", err=True)
 
 
 def _described(station: Station, known: dict[str, Station]) -> Station:

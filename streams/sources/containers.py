@@ -4,9 +4,11 @@ import bz2
 import gzip
 import lzma
 import re
+import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from io import BufferedReader, RawIOBase
 from itertools import chain
@@ -16,6 +18,7 @@ from typing import IO, Any
 
 from criteria.errors import InputError, quoted
 
+STDIN = Path("-")
 CHUNK_BYTES = 2**20
 UNPACKED_BYTES = 16 * 2**30
 # Tables of numbers pack 5 to 100 times. Past the first 64 MiB, more than this is a bomb.
@@ -47,13 +50,15 @@ class Content:
 def contents(path: Path, on_progress: Callable[[int], None]) -> Iterator[Content]:
     """The files in a file: itself, or the members of a zip."""
     try:
-        file = path.open("rb")
+        opened = nullcontext(sys.stdin.buffer) if path == STDIN else path.open("rb")
     except OSError as error:
         raise InputError(error.strerror or str(error), str(path)) from None
-    with file:
+    with opened as file:
         unwrapper = _Unwrapper(on_progress)
         name = PurePosixPath(path.absolute().as_posix())
-        yield from unwrapper.unwrap(unwrapper.read(file), str(path), name, layer=0)
+        yield from unwrapper.unwrap(
+            unwrapper.read(file), "stdin" if path == STDIN else str(path), name, layer=0
+        )
 
 
 def is_wrapped(head: bytes) -> bool:

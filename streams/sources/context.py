@@ -10,6 +10,7 @@ from criteria import limits
 from criteria.errors import InputError
 from criteria.records.notices import Notice
 from criteria.records.readings import Ints, Readings, Rejection
+from criteria.records.telegrams import JmaNews
 from criteria.records.tiles import Tile
 from criteria.rules.ruleset import RuleSet
 from streams.sources.hints import TableHints
@@ -48,6 +49,8 @@ class ReadContext:
     points: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # latitude, longitude by station
     wanted_stations: Collection[str] | None = None  # rows of others are dropped unchecked; None keeps all
     hints: TableHints = field(default_factory=TableHints)
+    on_jma: Callable[[JmaNews], None] | None = None  # takes JMA's own warnings; with None they are refused
+    offices: Collection[str] = ()  # the forecast offices of the rules
 
     unwanted_rows: int = field(default=0, init=False)
     unwanted_stations: dict[str, str] = field(default_factory=dict, init=False)  # where each was first seen
@@ -72,6 +75,7 @@ class ReadContext:
             for station in area.stations
             if station.latitude is not None and station.longitude is not None
         }
+        self.offices = frozenset(ruleset.offices)
         self.wanted_stations = frozenset(ruleset.offices_of_station) if only_wanted else None
         self.wanted_cells = cache(lambda: _cells_of(ruleset) if only_wanted else None)
 

@@ -6,9 +6,10 @@ This is an external sort: rows are sorted in runs, which go to a temporary file 
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
@@ -29,9 +30,16 @@ CHUNK_ROWS = 100_000  # a chunk is longer only so as not to split a time
 
 
 def merged(
-    paths: Iterable[Path | str], context: ReadContext, run_rows: int = RUN_ROWS, chunk_rows: int = CHUNK_ROWS
+    paths: Iterable[Path | str],
+    context: ReadContext,
+    run_rows: int = RUN_ROWS,
+    chunk_rows: int = CHUNK_ROWS,
+    preview: Callable[[int, Iterator[Readings]], None] = lambda span, readings: None,
 ) -> Iterator[list[Record]]:
-    """Chunks of records by the time that they became known. Rows of one time keep the order of the files."""
+    """Chunks of records by the time that they became known. Rows of one time keep the order of the files.
+
+    Before the first, `preview` is given the seconds that the readings span, and may go through them once.
+    """
     with ExitStack() as stack:
         sorter = _Sorter(stack, run_rows)
         refusals = Refusals(context)
@@ -39,6 +47,7 @@ def merged(
             for record in refusals.sparing(read_file(path, context)):
                 sorter.add(record)
         refusals.settle(InputError("no file was given"))
+        preview(*sorter.preview(chunk_rows))
         handed = 0
         for chunk in sorter.chunks(chunk_rows):
             yield chunk
@@ -77,7 +86,7 @@ class _SpilledRun(_Run):
     def __init__(self, readings: Readings, spill: IO[bytes]) -> None:
         super().__init__(readings)
         keys = {name: getattr(readings, name) for name in ("station", "time", "issued", "origin")}
-        table = np.rec.fromarrays([*keys.values(), *readings.values.values()])
+        table = np.rec.fromarrays([*keys.values(), readings.sources, *readings.values.values()])
         self._elements, self._row_type = list(readings.values), table.dtype
         self._spill, self._offset = spill, spill.seek(0, os.SEEK_END)
         spill.write(table.view(np.uint8).data)
@@ -86,9 +95,13 @@ class _SpilledRun(_Run):
     def _rows(self, start: int, stop: int) -> Readings:
         self._spill.seek(self._offset + start * self._row_type.itemsize)
         table = np.frombuffer(self._spill.read((stop - start) * self._row_type.itemsize), self._row_type)
-        station, time, issued, origin, *values = (table[name].copy() for name in table.dtype.names or ())
+        station, time, issued, origin, source, *values = (
+            table[name].copy() for name in table.dtype.names or ()
+        )
         columns = dict(zip(self._elements, values, strict=True))
-        return Readings(station, time, issued, columns, origin, np.zeros_like(origin))
+        return Readings(
+            station, time, issued, columns, origin, np.zeros_like(origin), source if source.any() else None
+        )
 
 
 class _SpilledTile:
@@ -133,10 +146,23 @@ class _Sorter:
         else:
             self._notices[record.known_at].append(record)
 
-    def chunks(self, chunk_rows: int) -> Iterator[list[Record]]:
+    def preview(self, chunk_rows: int) -> tuple[int, Iterator[Readings]]:
+        self._close_run()
+        ends = [int(time) for run in self._runs for time in (*run.times[:1], *run.times[-1:])]
+        return max(ends, default=0) - min(ends, default=0), self._readings(chunk_rows)
+
+    def _readings(self, chunk_rows: int) -> Iterator[Readings]:
+        for after, until in pairwise([NEVER, *self._ends(chunk_rows).tolist()]):
+            if parts := [rows for run in self._runs if (rows := run.between(after, until))]:
+                yield _in_order(parts)
+
+    def _close_run(self) -> None:
         if self._parts:
             self._runs.append(_Run(_in_order(self._parts)))
             self._parts = []
+
+    def chunks(self, chunk_rows: int) -> Iterator[list[Record]]:
+        self._close_run()
         after = NEVER
         # A time with tiles or notices ends its chunk: they follow its readings, and few tiles are held at once.
         for until in sorted({*self._ends(chunk_rows).tolist(), *self._tiles, *self._notices}):

@@ -8,10 +8,11 @@ from typing import IO
 
 from criteria.errors import InputError
 from criteria.text import is_text, text_blocks
-from streams.sources.containers import Content, contents
+from streams.sources.containers import STDIN, Content, contents
 from streams.sources.context import ReadContext, Record
 from streams.sources.files.json_formats.records import read_json
 from streams.sources.files.tables.table import NoHeaderError, read_table
+from streams.sources.files.telegrams import is_telegram, read_telegram
 from streams.sources.grids import is_grid_content, read_grid_content
 from streams.sources.tabular.xlsx import sheets
 
@@ -32,7 +33,7 @@ def files_in(paths: Iterable[Path | str]) -> list[Path]:
     files = []
     for path in map(Path, paths):
         if not path.is_dir():
-            files.append(Path("/dev/stdin") if str(path) == "-" else path)
+            files.append(path)
             continue
         inside = [
             file
@@ -48,7 +49,7 @@ def files_in(paths: Iterable[Path | str]) -> list[Path]:
 
 def total_bytes(paths: Iterable[Path | str]) -> int:
     """What `on_progress` will add up to."""
-    return sum(file.stat().st_size for file in files_in(paths))
+    return sum(file.stat().st_size for file in files_in(paths) if file != STDIN)
 
 
 def read_file(path: Path | str, context: ReadContext) -> Iterator[Record]:
@@ -105,6 +106,9 @@ def _read(content: Content, context: ReadContext) -> Iterator[Record]:
         return
     if is_grid_content(content.head):
         yield from read_grid_content(content, context)
+        return
+    if is_telegram(content.head):
+        read_telegram(content, context)
         return
     for magic, cause in _FOREIGN.items():
         if re.match(magic, content.head):
