@@ -58,6 +58,10 @@ def read_directory(directory: Path, read: Callable[[Path], Area] = read_area) ->
     return areas
 
 
+def _is_word(item: object) -> bool:
+    return isinstance(item, int) or (isinstance(item, str) and item.isidentifier())
+
+
 class _Dumper(yaml.SafeDumper):
     def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
         super().increase_indent(flow, False)
@@ -67,7 +71,7 @@ class _Dumper(yaml.SafeDumper):
 
     def represent_compact_list(self, items: list[object]) -> yaml.Node:
         flat = not any(isinstance(item, dict | list) for item in items)
-        inline = flat and (len(str(items)) <= _SHORT or all(isinstance(item, int) for item in items))
+        inline = flat and (len(str(items)) <= _SHORT or all(_is_word(item) for item in items))
         return self.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=inline)
 
     def represent_compact_dict(self, fields: dict[str, object]) -> yaml.Node:

@@ -1,4 +1,4 @@
-"""JMA's tables of areas and stations, and the Statistics Bureau's list of each municipality's cells."""
+"""JMA's tables of areas and stations, and the lists of each municipality's cells and of their heights."""
 
 import csv
 import io
@@ -21,15 +21,23 @@ LARGEST_TABLE = 64 * 2**20
 HEAD_BYTES = 2**16
 
 _XZ = b"\xfd7zXZ\x00"
-_ELEMS = {"temperature": 0, "precipitation": 1, "wind": 3, "snow": 5, "humidity": 6}  # digits of `elems`
+# The digits of `elems`.
+_ELEMS = {"temperature": 0, "precipitation": 1, "wind": 3, "sunshine": 4, "snow": 5, "humidity": 6}
 _THREE = frozenset(("temperature", "precipitation", "wind"))
-_STATION_KINDS = {"雨": frozenset(("precipitation",)), "三": _THREE, "四": _THREE | {"humidity"}}
+_FOUR = _THREE | {"humidity", "sunshine"}
+_OBSERVATORY = frozenset(("visibility", "weather"))  # which `elems` leaves out, but the maps have
+_STATION_KINDS = {"雨": frozenset(("precipitation",)), "三": _THREE, "四": _FOUR, "官": _FOUR | _OBSERVATORY}
+_MESH = r"(?i:mesh3|mesh.?code)|メッシュ[・･]?コード"
+_HEIGHT = r"(?i:elev|height|altitude)|標高"
 _MARKERS = {
+    "tides": r'"class30s"',
     "areas": r'"(?:centers|class20s)"',
     "stations": r'"kjName"|観測所番号.*備考',
     "boxes": r'"ne"\s*:',
-    "cells": r"(?i:mesh3)|メッシュ[・･]?コード",
+    "heights": rf"(?:{_MESH}).*(?:{_HEIGHT})|(?:{_HEIGHT}).*(?:{_MESH})",
+    "cells": _MESH,
 }
+_METRES = re.compile(r"[-+]?(?:(?:[0-9],)?[0-9]{1,4}(?:\.[0-9]*|,[0-9]{1,2})?)?")
 _CELL_COLUMNS = (r"(?i:muni.code)|町村コード", r"(?i:muni.name)|町村名", _MARKERS["cells"])
 
 
@@ -87,7 +95,7 @@ def kind_of(head: bytes, place: str) -> str | None:
 
 
 @contextmanager
-def _expecting(table: str, place: str) -> Iterator[None]:
+def expecting(table: str, place: str) -> Iterator[None]:
     try:
         yield
     except InputError:
@@ -98,45 +106,45 @@ def _expecting(table: str, place: str) -> Iterator[None]:
         raise InputError(f"is not laid out as {table}: {error}", place) from None
 
 
-def _text(data: bytes, place: str) -> str:
+def text_of(data: bytes, place: str) -> str:
     return decode_text(unpacked(data, place), place)
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).strip()
 
 
 def read_areas(data: bytes, place: str) -> dict[str, ListedArea]:
     areas = {}
-    with _expecting("JMA's area.json", place):
-        table = orjson.loads(_text(data, place))
+    with expecting("JMA's area.json", place):
+        table = orjson.loads(text_of(data, place))
         for code, area in table["class20s"].items():
             group = table["class15s"][area["parent"]]
             district = table["class10s"][group["parent"]]
             office = table["offices"][district["parent"]]
             areas[code] = ListedArea(
                 code,
-                _plain(area["name"]),
-                _plain(area.get("enName", "")),
+                plain(area["name"]),
+                plain(area.get("enName", "")),
                 district["parent"],
-                _plain(office["name"]),
-                _plain(office["officeName"]),
-                (_plain(district["name"]), _plain(group["name"])),
+                plain(office["name"]),
+                plain(office["officeName"]),
+                (plain(district["name"]), plain(group["name"])),
             )
     return areas
 
 
 def read_boxes(data: bytes, place: str) -> dict[str, Box]:
-    with _expecting("JMA's class20relm.json", place):
-        table = orjson.loads(_text(data, place))
+    with expecting("JMA's class20relm.json", place):
+        table = orjson.loads(text_of(data, place))
         return {code: Box(*map(float, (*box["sw"], *box["ne"]))) for code, box in table.items()}
 
 
 def read_stations(data: bytes, place: str) -> dict[str, ListedStation]:
-    text = _text(data, place)
+    text = text_of(data, place)
     if not text.lstrip().startswith("{"):
         return _master_stations(text, place)
-    with _expecting("JMA's amedastable.json", place):
+    with expecting("JMA's amedastable.json", place):
         return {id_: _json_station(id_, station) for id_, station in orjson.loads(text).items()}
 
 
@@ -148,8 +156,9 @@ def _degrees(degrees: str | float, minutes: str | float) -> float:
 
 def _json_station(id_: str, station: dict[str, Any]) -> ListedStation:
     elements = frozenset(element for element, digit in _ELEMS.items() if station["elems"][digit] != "0")
+    elements |= _OBSERVATORY if station.get("type") in ("A", "B", "D") else set()
     position = _degrees(*station["lat"]), _degrees(*station["lon"])
-    return ListedStation(id_, _plain(station["kjName"]), *position, float(station["alt"]), elements)
+    return ListedStation(id_, plain(station["kjName"]), *position, float(station["alt"]), elements)
 
 
 def _csv_rows(text: str, marker: str, place: str) -> Iterator[tuple[str, list[str]]]:
@@ -159,7 +168,7 @@ def _csv_rows(text: str, marker: str, place: str) -> Iterator[tuple[str, list[st
         raise InputError("has no header that we know", place)
     above = text.count("\n", 0, header.start())
     rows = csv.reader(io.StringIO(text[header.start() :]), delimiter=max(",\t;|", key=header[0].count))
-    with _expecting("a CSV table", place):
+    with expecting("a CSV table", place):
         for row in rows:
             if any(map(str.strip, row)):
                 yield f"{place}:{above + rows.line_num}", row
@@ -168,10 +177,10 @@ def _csv_rows(text: str, marker: str, place: str) -> Iterator[tuple[str, list[st
 def _master_stations(text: str, place: str) -> dict[str, ListedStation]:
     stations: dict[str, ListedStation] = {}
     rows = _csv_rows(text, "観測所番号", place)
-    header = list(map(_plain, next(rows)[1]))
+    header = list(map(plain, next(rows)[1]))
     for line, cells in rows:
-        with _expecting("JMA's ame_master.csv", line):
-            row = dict(zip(header, map(_plain, cells), strict=False))
+        with expecting("JMA's ame_master.csv", line):
+            row = dict(zip(header, map(plain, cells), strict=False))
             elements = _STATION_KINDS.get(row["種類"], _STATION_KINDS["四"])
             # 備考1 holds the number of the snow gauge, where there is one.
             elements |= {"snow"} if re.search(r"\d\d9\d\d", row["備考1"]) else set()
@@ -187,7 +196,7 @@ def _master_stations(text: str, place: str) -> dict[str, ListedStation]:
 def read_cells(data: bytes, place: str) -> dict[str, Municipality]:
     """By 5-digit municipality code."""
     municipalities: dict[str, Municipality] = defaultdict(lambda: Municipality(""))
-    rows = _csv_rows(_text(data, place), _MARKERS["cells"], place)
+    rows = _csv_rows(text_of(data, place), _MARKERS["cells"], place)
     line, header = next(rows)
     columns = [[at for at, title in enumerate(header) if re.search(name, title)] for name in _CELL_COLUMNS]
     if not all(columns):
@@ -203,3 +212,22 @@ def read_cells(data: bytes, place: str) -> dict[str, Municipality]:
         municipality.name = name
         municipality.cells.append(int(cell))
     return dict(municipalities)
+
+
+def read_heights(data: bytes, place: str) -> dict[int, float]:
+    """Metres by mesh code."""
+    rows = _csv_rows(text_of(data, place), _MARKERS["heights"], place)
+    line, header = next(rows)
+    columns = [[at for at, title in enumerate(header) if re.search(name, title)] for name in (_MESH, _HEIGHT)]
+    if columns[0][0] == columns[1][0]:
+        raise InputError("expected one column for the mesh code and one for the height", line)
+    wanted = itemgetter(*(found[0] for found in columns))
+    heights = {}
+    for line, row in rows:
+        cell, height = map(plain, wanted(row + [""] * len(header)))
+        height = height.replace("−", "-")
+        if not re.fullmatch(r"[0-9]{8}(\.0)?", cell) or not _METRES.fullmatch(height):
+            raise InputError(f"{quoted(','.join(row))} is not a mesh code and its height in metres", line)
+        if height not in ("", "-"):
+            heights[int(cell[:8])] = float(re.sub(r",(?=[0-9]{3})", "", height).replace(",", "."))
+    return heights

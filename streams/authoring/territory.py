@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from criteria.records.places import centres, is_mesh_code, mesh_codes, rows_and_columns
-from criteria.records.readings import Floats, Ints
+from criteria.records.places import CELLS_PER_LONGITUDE, centres, is_mesh_code, mesh_codes, rows_and_columns
+from criteria.records.readings import Floats, Ints, Mask
 from streams.authoring.table_formats import Box
 from streams.authoring.tables import Tables, how_to_get
 
-_MARGIN = 0.03  # degrees: a little over two cells
+KM_PER_DEGREE = 111.2
+_REACH = 12  # cells around an area that are searched for the sea
+_OFFSHORE = 3  # cells
+_MARGIN = (_REACH + 1) / CELLS_PER_LONGITUDE
 _PREFECTURES = [f"{number:02}" for number in range(1, 48)]
 
 
@@ -28,6 +31,12 @@ class Territory:
         return np.array([(self.box.south + self.box.north) / 2]), np.array(
             [(self.box.west + self.box.east) / 2]
         )
+
+
+@dataclass(frozen=True)
+class Sea:
+    cells: Ints
+    point: tuple[float, float] | None
 
 
 def territory_of(code: str, name: str, tables: Tables) -> Territory:
@@ -52,21 +61,52 @@ def territory_of(code: str, name: str, tables: Tables) -> Territory:
     return Territory(land, box or tables.boxes.get(f"{code[:5]}00"), tuple(notes))
 
 
+def km_from(points: tuple[Floats, Floats], latitude: float, longitude: float) -> float:
+    """To the nearest of the points."""
+    across = (points[1] - longitude) * np.cos(np.radians(latitude))
+    return KM_PER_DEGREE * float(np.hypot(points[0] - latitude, across).min())
+
+
 def sea_beside(land: Ints, tables: Tables) -> Ints:
-    """The touching cells that no municipality has. None, unless every prefecture nearby is listed."""
+    return sea_near(land, tables).cells
+
+
+def sea_near(land: Ints, tables: Tables) -> Sea:
+    """Sea is what no municipality has, so none is found unless every prefecture nearby is listed.
+
+    Its cells are those that touch the land. For a town at the head of an inlet, they are the nearest ones.
+    """
+    nothing = Sea(land[:0], None)
+    listed = [tables.land(prefecture) for prefecture in _prefectures_near(land, tables)]
+    if not all(map(len, listed)):
+        return nothing
     rows, columns = rows_and_columns(land)
-    around = {
-        cell
-        for down in (-1, 0, 1)
-        for across in (-1, 0, 1)
-        for cell in mesh_codes(rows + down, columns + across).tolist()
-    }
-    for prefecture in _prefectures_near(land, tables):
-        if not (municipalities := tables.municipalities(prefecture)):
-            return land[:0]
-        for municipality in municipalities.values():
-            around.difference_update(municipality.cells)
-    return np.array(sorted(around), np.int64)
+    down, across = np.mgrid[
+        rows.min() - _REACH : rows.max() + _REACH + 1, columns.min() - _REACH : columns.max() + _REACH + 1
+    ]
+    codes = mesh_codes(down, across)
+    is_ours = np.isin(codes, land)
+    from_ours, from_any = _steps_from(is_ours), _steps_from(is_ours | np.isin(codes, np.concatenate(listed)))
+    nearest = from_ours[from_any > 0].min(initial=_REACH)
+    if nearest > _REACH - 2 * _OFFSHORE:
+        return nothing
+    cells = (from_any > 0) & (from_ours <= (1 if nearest == 1 else nearest + 1))
+    # The point is in open water, where a model has sea, and off the middle of the coast.
+    openness = np.where(from_ours < nearest + _OFFSHORE, from_any.clip(max=_OFFSHORE), 0)
+    off_centre = np.hypot(down - down[cells].mean(), across - across[cells].mean())
+    latitudes, longitudes = centres(codes.ravel()[np.lexsort((off_centre.ravel(), -openness.ravel()))[:1]])
+    return Sea(np.sort(codes[cells]), (float(latitudes[0]), float(longitudes[0])))
+
+
+def _steps_from(marked: Mask) -> Ints:
+    """Each cell's distance from a marked one, by edges and corners, up to the reach."""
+    steps = np.zeros(marked.shape, np.int64)
+    for _ in range(_REACH):
+        steps += ~marked
+        padded = np.pad(marked, 1)
+        wide = padded[:, :-2] | padded[:, 1:-1] | padded[:, 2:]
+        marked = wide[:-2] | wide[1:-1] | wide[2:]
+    return steps
 
 
 def _prefectures_near(land: Ints, tables: Tables) -> list[str]:

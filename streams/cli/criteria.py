@@ -68,10 +68,11 @@ def import_(
     A SHEET is a PDF, text from one, or a directory of them. An area's earlier file keeps its stations,
     settings and own criteria. A sheet that cannot be read is reported, and the others are still imported.
     """
+    from streams.authoring.fetching import Fetcher, default_cache
     from streams.authoring.import_report import report
     from streams.authoring.importing import Importer
     from streams.authoring.sheet_files import sheet_paths
-    from streams.authoring.tables import Tables, default_cache
+    from streams.authoring.tables import Tables
 
     paths = sheet_paths(sheets)
     if area and len(paths) > 1:
@@ -82,7 +83,11 @@ def import_(
         raise InputError(error.cause, "--effective") from None
     code = area and unicodedata.normalize("NFKC", area).zfill(7)
     importer = Importer(
-        out, Tables(tables, cache or default_cache(), offline, mirror, _note), code, office, start
+        out,
+        Tables(tables, Fetcher(cache or default_cache(), offline, mirror, _note), _note),
+        code,
+        office,
+        start,
     )
     imported = failed = 0
     with progress_bar("Importing") as progress:

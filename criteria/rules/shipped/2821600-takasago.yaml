@@ -1,5 +1,5 @@
 # Criteria and stations: 気象庁 (JMA). Cells: 総務省統計局 (Statistics Bureau of Japan).
-version: 1
+version: 2
 area: "2821600"
 name: 高砂市
 name_en: Takasago City
@@ -7,24 +7,38 @@ office: "280000"
 issuer: 神戸地方気象台
 as_of: '2026-05-28'
 stations:
-  - {id: "63383", name: 姫路, zone: lowland, latitude: 34.8383, longitude: 134.67}
+  - id: "63383"
+    name: 姫路
+    zone: lowland
+    latitude: 34.8383
+    longitude: 134.67
+    measures: [temperature, precipitation, wind, humidity, sunshine, visibility, weather]
   - id: "63496"
     name: 明石
     zone: lowland
     latitude: 34.6867
     longitude: 134.8767
+    measures: [temperature, precipitation, wind, humidity, sunshine]
   - id: "63518"
     name: 神戸
     zone: lowland
     latitude: 34.6967
     longitude: 135.2117
     reference: true
+    measures: [temperature, precipitation, wind, humidity, sunshine, snow, visibility, weather]
   - id: "63571"
     name: 洲本
     zone: lowland
     latitude: 34.31
     longitude: 134.8483
     reference: true
+    measures: [temperature, precipitation, wind, humidity, sunshine, visibility, weather]
+  - id: sea-2821600
+    name: 高砂市沖
+    zone: sea
+    latitude: 34.7208
+    longitude: 134.7438
+    measures: []
 criteria:
   - hazard: heavy_rain
     level: emergency
