@@ -298,3 +298,16 @@ def test_text_records_in_json_and_csv_are_the_same_tiles(tmp_path):
     )
     assert from_json[::-1] == from_csv and len(from_csv) == 2
     assert [problem.place[-7:] for problem in problems] == ["a.csv:5", "a.csv:6"]
+
+
+@pytest.mark.parametrize(("status", "words"), [(1, "a test"), (2, "research")])
+def test_a_message_that_is_not_operational_is_left_out_and_named(tmp_path, status, words):
+    drill = grib((0, 2, 1), 40, 1, productionStatusOfProcessedData=status, **AT_10_M)
+    (path := tmp_path / "grid").write_bytes(drill)
+    with pytest.raises(InputError, match=f"marked as {words}"):
+        list(read_grid(path))
+    notes = []
+    path.write_bytes(drill + grib((0, 0, 0), 280, 1, **AT_2_M))
+    context = ReadContext(latest=T0 + 24 * HOUR, on_note=notes.append)
+    assert {tile.element for tile in read_grid(path, context)} == {"temperature"}
+    assert f"left out fields marked as {words}" in notes[0]

@@ -19,6 +19,8 @@ _LIGHTNING_CLASSES = 5  # none, and activity 1 to 4
 _ABOVE_GROUND, _SOIL_TANK = 103, 201
 # Values at a time or over a period, with their ensemble and JMA forms. Others are probabilities and the like.
 _TEMPLATES = (0, 1, 8, 11, 50000, 50008, 50009)
+# Production statuses that are not the real weather.
+_NOT_OPERATIONAL = {2: "research"} | dict.fromkeys((1, 5, 7, 9, 11, 13), "a test")
 
 
 class Meaning(NamedTuple):
@@ -73,7 +75,9 @@ def survey_grib(data: bytes | mmap) -> Survey:
     for raw in split_fields(data):
         meaning = _WMO.get(raw.parameter) or _LOCAL.get(raw.centre, {}).get(raw.parameter)
         numbers = "/".join(map(str, raw.parameter))
-        if meaning is None:
+        if status := _NOT_OPERATIONAL.get(raw.production_status):
+            survey.unusable[f"fields marked as {status} (production status {raw.production_status})"] += 1
+        elif meaning is None:
             name = _JMA_NAMES.get(raw.parameter) if raw.centre == _JMA else None
             survey.foreign[f"{name} ({numbers})" if name else f"parameter {numbers}"] += 1
         elif raw.template not in _TEMPLATES:

@@ -33,6 +33,11 @@ class RawField:
         return int.from_bytes(self.sections[1][5:7])
 
     @property
+    def production_status(self) -> int:
+        """Code table 1.3."""
+        return self.sections[1][19]
+
+    @property
     def template(self) -> int:
         return int.from_bytes(self.sections[_PRODUCT][7:9])
 
