@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 HUMIDITY_IN_SNOW = 88.0  # %, the mean of 札幌's wet hours near 0 °C; it stands in where none is measured
+_GAUGE_STEP = 0.5  # mm. A model's smaller amounts would tip a gauge in only some of the hours.
 _COLDEST = 5.0  # degrees of frost, beyond which 札幌's snow gets no lighter
 
 
@@ -31,7 +32,7 @@ def estimated_snowfall(
     felt = _felt_by_snow(np.asarray(temperature, np.float64), np.asarray(humidity, np.float64))
     settling = np.clip(0.5 + (model.half_settles - felt) / model.melting_band, 0, 1)
     ratio = model.ratio + model.ratio_per_degree * np.clip(-felt, 0, _COLDEST)
-    snow = (water + np.minimum(water, model.uncaught)) * settling * ratio
+    snow = (water + model.uncaught * np.minimum(water / _GAUGE_STEP, 1)) * settling * ratio
     return np.where((water == 0) | (settling == 0), 0.0, np.round(snow, 2))
 
 

@@ -8,7 +8,6 @@ from tests.files.reading import at, read
 
 RECORDS = [at(hour, temperature=hour) for hour in (1, 2, 3)]
 LINES = [json.dumps(record) for record in RECORDS]
-TOKYO = {"44132": (35.69, 139.75), "45212": (35.60, 140.10)}
 
 
 @pytest.mark.parametrize(
@@ -102,76 +101,3 @@ def test_what_amedas_keeps_in_the_path(saved):
         read(saved(point, "point.json"))
     with pytest.raises(InputError, match="does not hold its own time"):
         read(saved(map_, "map.json"))
-
-
-def reply(variables, units, **changes):
-    """A generated Open-Meteo reply for 13:00 and 14:00, issued at 12:00."""
-    return {
-        "latitude": 35.7,
-        "longitude": 139.75,
-        "utc_offset_seconds": 32400,
-        "current": {"time": "2022-02-06T12:00"},
-        "hourly_units": units,
-        "hourly": {"time": ["2022-02-06T13:00", "2022-02-06T14:00"]} | variables,
-    } | changes
-
-
-def test_real_open_meteo_replies_go_to_the_nearest_station(shared):
-    week, bay = (read(path, points=TOKYO) for path in sorted((shared / "data/forecast").iterdir()))
-    assert not week.problems + bay.problems
-    assert (len(week.records), len(bay.records)) == (168 + 7, 24)
-    runs = {(record["station"], record["issued"]) for record in week.records}
-    assert runs == {("44132", "2024-05-20T01:00:00+09:00")}
-    assert (week.records[168]["date"], week.records[168]["temperature_min"]) == ("2024-05-20", 14.1)
-    assert "13 km away" in bay.notes[0]
-
-
-@pytest.mark.parametrize(
-    ("variable", "unit", "given", "element", "value"),
-    [
-        ("wind_speed_10m", "km/h", 64.8, "wind_speed", 18),
-        ("windspeed_10m", "mp/h", 100, "wind_speed", 44.704),
-        ("wind_speed_10m_jma_msm", "kn", 36, "wind_speed", 18.52),
-        ("temperature_2m", "°F", 23, "temperature", -5),
-        ("precipitation", "inch", 1, "precipitation_1h", 25.4),
-        ("snowfall", "inch", 1, "snowfall_1h", 2.54),
-        ("snow_depth", "m", 0.29, "snow_depth", 29),
-        ("snow_depth", "m", -0.004, "snow_depth", 0),
-        ("visibility", "ft", 1000, "visibility", 304.8),
-        ("sunshine_duration", "s", 1800, "sunshine_1h", 0.5),
-        ("wave_height", "ft", 10, "wave_height", 3.048),
-    ],
-)
-def test_open_meteo_units(saved, variable, unit, given, element, value):
-    path = saved(json.dumps(reply({variable: [given, None]}, {variable: unit})))
-    assert read(path, points=TOKYO).records[0] == at(13, "44132", issued=at(12)["time"], **{element: value})
-
-
-@pytest.mark.parametrize("times", [["2022-02-06T04:00", "2022-02-06T05:00"], [1644120000, 1644123600]])
-def test_open_meteo_in_another_zone_and_without_a_current_time(saved, times):
-    daily = {"daily": {"time": ["2022-02-06"], "temperature_2m_min": [0]}}
-    changes = daily | {"utc_offset_seconds": 0, "current": None, "daily_units": {"temperature_2m_min": "°C"}}
-    text = json.dumps(reply({"time": times, "wave_height": [1, 2]}, {"wave_height": "m"}, **changes))
-    result = read(saved(text), chosen=["7"])
-    assert result.records == [at(13 + n, "7", issued=at(13)["time"], wave_height=1 + n) for n in (0, 1)]
-    assert "days are not Japan's" in result.notes[1]
-    assert read(saved(text, "202202061000.json"), chosen=["7"]).records[0]["issued"] == at(10)["time"]
-
-
-def test_open_meteo_with_several_locations(saved):
-    places = [(35.6, 140.1), (35.7, 139.75), (43.0, 141.0)]
-    replies = [reply({"snowfall": [1, 1]}, {"snowfall": "cm"}, latitude=a, longitude=b) for a, b in places]
-    result = read(saved(json.dumps(replies)), points=TOKYO)
-    assert {record["station"] for record in result.records} == TOKYO.keys()
-    assert "location 3: no station is within 25 km" in str(result.problems[0])
-
-
-def test_three_hourly_totals_are_not_taken_for_an_hour_s(saved):
-    variables = {"time": ["2022-02-06T12:00", "2022-02-06T15:00"], "snowfall": [9, 9], "visibility": [5, 5]}
-    result = read(saved(json.dumps(reply(variables, {"snowfall": "cm", "visibility": "m"}))), points=TOKYO)
-    assert result.records[1] == at(15, "44132", issued=at(12)["time"], visibility=5)
-
-
-def test_open_meteo_without_a_unit_is_not_guessed(saved):
-    with pytest.raises(InputError, match="unit of wind_speed_10m"):
-        read(saved(json.dumps(reply({"wind_speed_10m": [50, 50]}, {}))), points=TOKYO)

@@ -21,7 +21,10 @@ _ELEMENTS = {
     "precipitation10m": "precipitation_10m",
     "precipitation1h": "precipitation_1h",
     "precipitation24h": "precipitation_24h",
+    "weather": "thunder",
 }
+# JMA's table 0 20 212 (自動観測による天気) ends with 16, 雷. Higher codes are reserved, unknown or missing.
+_THUNDER_OF_WEATHER = {code: int(code == 16) for code in range(17)}
 # Normal and nearly normal. A station with no snow gauge sends 0 cm with a null flag.
 _USABLE = (0, 1)
 _STAMP = re.compile(r"(?<![0-9])([0-9]{4})-?([0-9]{2})-?([0-9]{2})[T_-]?([0-9]{2})([0-9]{2})(?:00)?(?![0-9])")
@@ -69,12 +72,18 @@ def items(
         for key in filter(_ELEMENTS.__contains__, entry):
             pair = entry[key]
             if isinstance(pair, list) and len(pair) == 2:
-                reading[_ELEMENTS[key]] = pair[0] if pair[1] in _USABLE else None
+                reading[_ELEMENTS[key]] = _value(key, *pair)
             elif pair is not None:
                 context.skip(origin, f"{key} is {quoted(pair)}, not a value and its flag")
         readings.append(reading)
         origins.append(origin)
     return readings, origins
+
+
+def _value(key: str, value: object, flag: object) -> object:
+    if flag not in _USABLE:
+        return None
+    return _THUNDER_OF_WEATHER.get(value) if key == "weather" and type(value) is int else value
 
 
 def _station_of_point(document: dict[str, Any], place: str, name: PurePosixPath, context: ReadContext) -> str:

@@ -1,45 +1,29 @@
-"""Open-Meteo's forecast and marine replies, as forecasts for the nearest station."""
+"""Open-Meteo's replies, as a model's forecasts or history for the nearest station."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 
-import numpy as np
-
+from criteria import limits
 from criteria.errors import InputError, quoted
 from criteria.records.decode import decode
 from criteria.records.notice_wire import checked_time
-from criteria.records.readings import Readings
-from criteria.times import DAY, HOUR, JST_OFFSET, format_time
+from criteria.records.readings import OPEN_METEO, SOURCES, Readings
+from criteria.times import DAY, HOUR, JST_OFFSET, NEVER, format_time
 from streams.sources.context import ReadContext
 from streams.sources.files.json_formats.amedas import time_in
-from streams.sources.units import conversion
+from streams.sources.files.json_formats.open_meteo_variables import (
+    Columns,
+    columns_of,
+    element_of,
+    with_our_snowfall,
+)
+
+__all__ = ["NothingJudgedError", "element_of", "is_reply", "read_replies", "read_run"]
 
 NEAREST_STATION_KM = 25  # a reply gives its model cell's centre, and a global model's cells are this wide
 
-HOURLY = {
-    "temperature_2m": "temperature",
-    "relative_humidity_2m": "humidity",
-    "wind_speed_10m": "wind_speed",
-    "visibility": "visibility",
-    "precipitation": "precipitation_1h",
-    "snowfall": "snowfall_1h",
-    "snow_depth": "snow_depth",
-    "sunshine_duration": "sunshine_1h",
-}
-MARINE = {"wave_height": "wave_height", "sea_surface_temperature": "sea_temperature"}
-_DAILY = {
-    "temperature_2m_mean": "temperature_mean",
-    "temperature_2m_min": "temperature_min",
-    "temperature_2m_max": "temperature_max",
-    "relative_humidity_2m_mean": "humidity_mean",
-    "relative_humidity_2m_min": "humidity_min",
-    "wind_speed_10m_max": "wind_speed_max",
-    "snowfall_sum": "snowfall_day",
-    "precipitation_sum": "precipitation_day",
-}
-_MODELS = ("_best_match", "_jma_", "_ecmwf_", "_gfs", "_ncep_", "_icon_", "_gem_", "_meteofrance_", "_ukmo_")
 _TOTALS = ("precipitation_1h", "snowfall_1h", "sunshine_1h")
 _EARTH_RADIUS_KM = 6371
 
@@ -67,24 +51,17 @@ def read_replies(
             if len(replies) == 1:
                 raise
             context.report(error)
+    if unused := dict.fromkeys(name for *_, reply in matches for name in _unused(reply)):
+        context.on_note(f"{place}: variables that are not judged are ignored: {', '.join(unused)}")
     for _, station, where, reply in sorted(matches, key=lambda match: -match[0]):
-        yield from read_reply(reply, station, where, context, time_in(name.name))
+        steps = _Steps(reply, station, where, context)
+        yield from steps.decoded(*_run_and_history(steps, time_in(name.name), where, context))
 
 
-def read_reply(
-    reply: Reply, station: str, place: str, context: ReadContext, saved: str | None = None
-) -> Iterator[Readings]:
-    """`saved` is the run's time for a reply that does not give one."""
-    try:
-        items = _items(reply, station, place, context, saved)
-    except InputError as error:
-        raise type(error)(error.cause, place) from None
-    first = context.numbering(place, "step") + 1
-    if context.wants(station, first, len(items)):
-        result = decode(items, range(first, first + len(items)), None, context.latest)
-        context.reject(result.rejections)
-        if len(result.readings):
-            yield result.readings
+def read_run(reply: Reply, station: str, place: str, context: ReadContext) -> Iterator[Readings]:
+    """A reply just fetched, all of which is a forecast."""
+    steps = _Steps(reply, station, place, context)
+    yield from steps.decoded(steps.first if steps.current is None else steps.current, history_until=NEVER)
 
 
 def _station(reply: Reply, place: str, is_alone: bool, context: ReadContext) -> tuple[float, str]:
@@ -115,82 +92,95 @@ def _kilometres(here: tuple[float, float], there: tuple[float, float]) -> float:
     return _EARTH_RADIUS_KM * math.hypot(north, east)
 
 
-def _items(reply: Reply, station: str, place: str, context: ReadContext, saved: str | None) -> list[object]:
-    offset = reply["utc_offset_seconds"]
-    if type(offset) not in (int, float) or not abs(offset) <= 14 * HOUR:
-        raise InputError(f"utc_offset_seconds is {quoted(offset)}")
-    offset = int(offset)
-    hours, hourly = _section(reply, "hourly", HOURLY | MARINE, offset)
-    days, daily = _section(reply, "daily", _DAILY, offset)
-    if len(hours) > 1 and hours[1] - hours[0] != HOUR and hourly.keys() & _TOTALS:
-        context.on_note(f"{place}: its totals are skipped, because its steps are not one hour")
-        hourly = {element: column for element, column in hourly.items() if element not in _TOTALS}
-    if daily and offset != JST_OFFSET:
-        context.on_note(f"{place}: its daily values are skipped, because its days are not Japan's")
-        daily = {}
-    if not hourly and not daily:
-        raise NothingJudgedError(
-            "an Open-Meteo reply with no variable that is judged, such as temperature_2m"
-        )
+def _unused(reply: Reply) -> Iterator[str]:
+    for section in ("hourly", "daily", "minutely_15"):
+        if isinstance(variables := reply.get(section), dict):
+            for variable in variables:
+                if variable != "time" and not element_of(section, variable):
+                    shown = variable if variable.isidentifier() else quoted(variable)
+                    yield shown if section == "hourly" else f"{section} {shown}"
 
-    current = reply.get("current") or reply.get("current_weather")
-    if isinstance(current, dict) and "time" in current:
-        issued = format_time(_time(current["time"], offset))
+
+def _run_and_history(steps: "_Steps", saved: str | None, place: str, context: ReadContext) -> tuple[int, int]:
+    """When a file's run was issued, and the time up to which its steps are history."""
+    now = (context.latest - limits.CLOCK_SKEW) // HOUR * HOUR
+    if steps.current is not None or saved:
+        issued = steps.current or checked_time(saved, "the time in its name")
+        has_history = steps.first < issued - DAY
     else:
-        issued = saved or format_time(min(hours or days))
-        context.on_note(f"{place}: has no `current` time, so it is taken as issued at {issued}")
-
-    items: list[object] = []
-    for key, times, columns in (("time", hours, hourly), ("date", days, daily)):
-        for time, *values in zip(times, *columns.values(), strict=True) if columns else ():
-            stamp = format_time(time) if key == "time" else format_time(time)[:10]
-            items.append(
-                {"station": station, key: stamp, "issued": issued, **dict(zip(columns, values, strict=True))}
+        has_history = steps.first < now - DAY
+        issued = now if has_history else steps.first
+        if steps.last > issued or not has_history:
+            context.on_note(
+                f"{place}: has no `current` time, so it is taken as issued at {format_time(issued)}"
             )
-    return items
+    if has_history:
+        depth = ". Its snow depth is no gauge's, and is left out" if "snow_depth" in steps.hourly else ""
+        until = format_time(min(steps.last, issued))
+        context.on_note(f"{place}: up to {until} it is a model's history, and not what was measured{depth}")
+    return issued, issued if has_history else NEVER
 
 
-def _section(
-    reply: Reply, section: str, elements: Mapping[str, str], offset: int
-) -> tuple[list[int], dict[str, list[object]]]:
-    """The times of `hourly` or `daily`, and its variables in our units."""
-    variables, units = reply.get(section), reply.get(f"{section}_units")
-    if (
-        not isinstance(variables, dict)
-        or not isinstance(variables.get("time"), list)
-        or not variables["time"]
-    ):
+class _Steps:
+    """The hours and days of one location's reply."""
+
+    def __init__(self, reply: Reply, station: str, place: str, context: ReadContext) -> None:
+        self._station, self._place, self._context = station, place, context
+        try:
+            offset = reply["utc_offset_seconds"]
+            if type(offset) not in (int, float) or not abs(offset) <= 14 * HOUR:
+                raise InputError(f"utc_offset_seconds is {quoted(offset)}")
+            self._hours, hourly = _section(reply, "hourly", int(offset))
+            self._days, daily = _section(reply, "daily", int(offset))
+            current = reply.get("current") or reply.get("current_weather")
+            is_dated = isinstance(current, dict) and "time" in current
+            self.current = _time(current["time"], int(offset)) if current and is_dated else None
+        except InputError as error:
+            raise InputError(error.cause, place) from None
+        if len(self._hours) > 1 and self._hours[1] - self._hours[0] != HOUR and hourly.keys() & _TOTALS:
+            context.on_note(f"{place}: its totals are skipped, because its steps are not one hour")
+            hourly = {element: column for element, column in hourly.items() if element not in _TOTALS}
+        if daily and offset != JST_OFFSET:
+            context.on_note(f"{place}: its daily values are skipped, because its days are not Japan's")
+            daily = {}
+        if not hourly and not daily:
+            cause = "an Open-Meteo reply with no variable that is judged, such as temperature_2m"
+            raise NothingJudgedError(cause, place)
+        self.hourly, self._daily = with_our_snowfall(hourly), with_our_snowfall(daily)
+        self.first = min(self._hours or self._days)
+        self.last = max(self._hours or [day + DAY for day in self._days])
+
+    def decoded(self, issued: int, history_until: int) -> Iterator[Readings]:
+        items = list(self._items(format_time(issued), history_until))
+        first = self._context.numbering(self._place, "step") + 1
+        if self._context.wants(self._station, first, len(items)):
+            result = decode(items, range(first, first + len(items)), None, self._context.latest)
+            self._context.reject(result.rejections)
+            if len(result.readings):
+                yield result.readings
+
+    def _items(self, issued: str, history_until: int) -> Iterator[object]:
+        for key, times, columns in (("time", self._hours, self.hourly), ("date", self._days, self._daily)):
+            for time, *values in zip(times, *columns.values(), strict=True) if columns else ():
+                stamp, end = (
+                    (format_time(time), time) if key == "time" else (format_time(time)[:10], time + DAY)
+                )
+                item = {"station": self._station, key: stamp, "source": SOURCES[OPEN_METEO]}
+                item |= zip(columns, values, strict=True)
+                if end > history_until:
+                    item["issued"] = issued
+                else:
+                    item.pop("snow_depth", None)
+                yield item
+
+
+def _section(reply: Reply, section: str, offset: int) -> tuple[list[int], Columns]:
+    """The times of `hourly` or `daily`, and its variables."""
+    variables = reply.get(section)
+    if not isinstance(variables, dict) or not isinstance(variables.get("time"), list):
         return [], {}
     times = [_time(time, offset) for time in variables["time"]]
-    columns: dict[str, list[object]] = {}
-    for variable, cells in variables.items():
-        element = _element(variable, elements)
-        if element is None or any(cell is not None for cell in columns.get(element, ())):
-            continue
-        if not isinstance(cells, list) or len(cells) != len(times):
-            raise InputError(f"{section}.{variable} does not have one value for each time")
-        unit = units.get(variable) if isinstance(units, dict) else None
-        if not any(cell is not None for cell in cells):
-            continue
-        if not isinstance(unit, str) or not unit:
-            raise InputError(f"{section}_units does not give the unit of {variable}")
-        is_number = [type(cell) in (int, float) and abs(cell) < 1e12 for cell in cells]
-        numbers = np.array([cell if ok else 0 for cell, ok in zip(cells, is_number, strict=True)], np.float64)
-        converted = conversion(unit, element)(numbers).tolist()
-        # Whatever is not a number goes on as it is, to be refused like any other bad value.
-        columns[element] = [
-            new if ok else old for new, old, ok in zip(converted, cells, is_number, strict=True)
-        ]
-    return times, columns
-
-
-def _element(variable: str, elements: Mapping[str, str]) -> str | None:
-    """Older replies spell names without some underscores, and one for several models adds the model's."""
-    variable = variable.replace("windspeed", "wind_speed").replace("relativehumidity", "relative_humidity")
-    for name, element in elements.items():
-        if variable == name or (variable.startswith(name) and variable[len(name) :].startswith(_MODELS)):
-            return element
-    return None
+    return times, columns_of(section, variables, reply.get(f"{section}_units"))
 
 
 def _time(value: object, offset: int) -> int:
