@@ -11,7 +11,7 @@ import click
 
 from criteria.errors import InputError
 from criteria.times import DAY, parse_duration
-from streams.sources.live.options import LONGEST_HISTORY, SourceOptions
+from streams.sources.live.options import HISTORY, LONGEST_HISTORY, SourceOptions
 
 __all__ = ["SourceOptions", "source_options"]
 
@@ -32,6 +32,8 @@ def _duration(context: click.Context, option: click.Parameter, text: str | None)
 
 def _url(context: click.Context, option: click.Parameter, url: str) -> str:
     if option.name == "marine_url" and url == "off":
+        return ""
+    if option.name == "mirror" and not url:
         return ""
     try:
         parts = urlsplit(url)
@@ -60,19 +62,28 @@ def source_options(command: Callable[..., None]) -> Callable[..., None]:
         "--poll",
         callback=_duration,
         metavar="DURATION",
-        help="Time between polls.  [default: amedas 1m, open-meteo 1h, directories 2s]",
+        help="Time between polls.  [default: amedas 1m, jma 1m, tide 5m, typhoon 10m, open-meteo 1h, directories 2s]",
     )
     @click.option(
         "--history",
-        default=f"{_DEFAULTS.history // DAY}d",
-        show_default=True,
         callback=_duration,
         metavar="DURATION",
-        help="How far back to fetch from amedas, at start and after an outage.",
+        help="How far back to fetch from amedas, at start and after an outage.  "
+        f"[default: {HISTORY // DAY}d, or {LONGEST_HISTORY // DAY}d with landslide curves]",
     )
+    @_url_option("--mirror", "", "One server in place of all the publishers', with their paths under it.")
     @_url_option("--amedas-url", _DEFAULTS.amedas_url, "A mirror of JMA's AMeDAS data.")
     @_url_option("--open-meteo-url", _DEFAULTS.open_meteo_url, "Another Open-Meteo forecast server.")
     @_url_option("--marine-url", _DEFAULTS.marine_url, "Another Open-Meteo marine server, or `off`.")
+    @_url_option(
+        "--jma-url", _DEFAULTS.jma_url, "A mirror of JMA's XML feed, with the week's list beside it."
+    )
+    @click.option(
+        "--open-meteo-calls",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="The calls a day that Open-Meteo allows you; 0 for no limit.  [default: 10000, or 0 with an apikey]",
+    )
     @functools.wraps(command)
     def with_sources(**arguments: Any) -> None:
         settings = {field.name: arguments.pop(field.name) for field in dataclasses.fields(SourceOptions)}

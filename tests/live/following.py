@@ -2,15 +2,19 @@
 
 import asyncio
 
+from criteria.records.notice_wire import notice_record
+from criteria.records.readings import Readings
 from streams.sources.files import ReadContext
 from streams.sources.live import open_sources
 
 
 class Follower:
-    def __init__(self, names, options, since=None, **settings):
+    def __init__(self, names, options, since=None, ruleset=None, **settings):
         self.notes, self.problems, self.batches, self.records = [], [], [], []
         context = ReadContext(on_note=self.notes.append, on_problem=self.problems.append, **settings)
-        self.source = open_sources(names, options, context, since)
+        if ruleset:
+            context.adopt(ruleset)
+        self.source = open_sources(names, options, context, since, ruleset=ruleset)
 
     def run(self, *steps):
         """Each step is a condition to wait for, and is called again and again until it holds."""
@@ -18,7 +22,8 @@ class Follower:
         async def collect():
             async for batch in self.source.records():
                 self.batches.append(batch)
-                self.records += [record for readings in batch for record in readings.records()]
+                for each in batch:
+                    self.records += each.records() if isinstance(each, Readings) else [notice_record(each)]
 
         async def follow():
             task = asyncio.create_task(collect())

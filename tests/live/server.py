@@ -29,12 +29,13 @@ class FeedServer:
     """`faults["map/"].append(Fault(503))` spoils the next reply to a path that holds `map/`."""
 
     def __init__(self):
-        self.files = {}
+        self.files = {}  # by path: bytes, or a function of the query
         self.latest = None
         self.forecast = None  # one location's reply, repeated for each that is asked for
         self.marine = None
         self.faults = defaultdict(deque)
         self.requests = []  # paths, with their queries
+        self.statuses = []
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.feed = self
         self.url = f"http://127.0.0.1:{self._server.server_port}"
@@ -57,6 +58,7 @@ class FeedServer:
 
     def source_options(self, **settings):
         urls = {"amedas_url": "amedas/", "open_meteo_url": "forecast", "marine_url": "marine"}
+        urls |= {"jma_url": "feed/extra.xml", "mirror": ""}
         return SourceOptions(**{name: f"{self.url}/{path}" for name, path in urls.items()} | settings)
 
     def options(self):
@@ -66,6 +68,8 @@ class FeedServer:
             *("--amedas-url", urls.amedas_url),
             *("--open-meteo-url", urls.open_meteo_url),
             *("--marine-url", urls.marine_url),
+            *("--jma-url", urls.jma_url),
+            *("--mirror", urls.mirror),
         ]
 
     def body(self, path):
@@ -75,7 +79,8 @@ class FeedServer:
         if reply := {"/forecast": self.forecast, "/marine": self.marine}.get(url.path):
             count = len(parse_qs(url.query)["latitude"][0].split(","))
             return reply if count == 1 else b"[" + b",".join([reply] * count) + b"]"
-        return self.files.get(url.path)
+        body = self.files.get(url.path)
+        return body(parse_qs(url.query)) if callable(body) else body
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -86,10 +91,14 @@ class _Handler(BaseHTTPRequestHandler):
         queues = [queue for part, queue in list(feed.faults.items()) if queue and part in self.path]
         fault = queues[0].popleft() if queues else Fault(404 if body is None else 200)
         body = fault.body if fault.body is not None else body if fault.status == 200 and body else b""
+        etag = f'"{hash(body)}"'
+        if fault.status == 200 and self.headers["If-None-Match"] == etag:
+            fault, body = Fault(304), b""
+        feed.statuses.append(fault.status)
         time.sleep(fault.delay)
         with suppress(ConnectionError):
             self.send_response(fault.status)
-            for name, value in ({"Content-Length": str(len(body))} | fault.headers).items():
+            for name, value in ({"Content-Length": str(len(body)), "ETag": etag} | fault.headers).items():
                 self.send_header(name, value)
             self.end_headers()
             self.wfile.write(body[: len(body) // 2] if fault.cut else body)

@@ -43,7 +43,7 @@ def test_history_comes_oldest_first_and_what_is_too_old_comes_as_days(server):
     extremes = {"temperature_max": 23, "temperature_mean": 11.5, "temperature_min": 0}
     assert days == [{"station": "1", "date": day} | extremes for day in ("2021-02-21", "2021-02-22")]
     maps = [path for path in server.requests if "map" in path]
-    assert len(maps) == len(set(maps)) == 4 * 24 + 1 + 15
+    assert len(set(maps)) == len(set(maps[: 4 * 24 + 1 + 15])) == 4 * 24 + 1 + 15
 
 
 def test_an_engine_refuses_none_of_the_history_fresh_or_after_a_feeder_s_restart(server):
@@ -104,7 +104,7 @@ def test_the_real_map_arrives_after_a_fault(server, shared, monkeypatch, path, f
 
 def test_old_maps_that_are_missing_or_broken_do_not_hold_up_the_present(server):
     publish(server, WINTER - 2 * STEP, WINTER)
-    server.put_map(WINTER - STEP, b"broken")
+    server.faults["145000.json"].extend([Fault(500)] * 9)
     follower = follow(server, history=HOUR)
     follower.run(lambda: follower.noted("lacks"), reached(follower, WINTER))
     assert times(follower) == [WINTER - 2 * STEP, WINTER]
@@ -150,3 +150,51 @@ def test_retry_after_is_obeyed_and_a_password_is_not_shown(server):
 def test_back_off_doubles_up_to_a_bound():
     for failures, wait in [(1, 60), (2, 120), (3, 240), (10_000, LONGEST_BACK_OFF)]:
         assert wait <= back_off(HOUR, failures) <= 1.25 * wait
+
+
+def test_recent_maps_are_read_again_and_only_late_or_corrected_stations_go_out(server):
+    steady = {"1": {"wind": [3, 0]}}
+    server.put_map(WINTER - 2 * STEP, steady | {"2": {"wind": [None, 6]}})
+    server.put_map(WINTER, steady | {"3": {"wind": [2, 0]}})
+    follower = follow(server, history=2 * STEP)
+    follower.run(
+        lambda: 304 in server.statuses,
+        do(follower.records.clear),
+        do(server.put_map, WINTER - 2 * STEP, steady | {"2": {"wind": [25, 0]}}),
+        do(server.put_map, WINTER - STEP, {"4": {"wind": [4, 0]}}),
+        do(server.put_map, WINTER, steady | {"3": {"wind": [20, 1]}}),
+        do(server.statuses.clear),
+        lambda: server.statuses.count(304) > 3,
+    )
+    found = sorted(
+        (record["station"], parse_time(record["time"]), record["wind_speed"]) for record in follower.records
+    )
+    assert found == [("2", WINTER - 2 * STEP, 25), ("3", WINTER, 20), ("4", WINTER - STEP, 4)]
+
+
+def test_error_pages_in_place_of_old_maps_are_said_once_and_cost_no_wait(server):
+    publish(server, WINTER - STEP, WINTER)
+    for moment in range(WINTER - DAY, WINTER - STEP, STEP):
+        server.put_map(moment, b"<html>Not found</html>")
+    follower = follow(server, history=DAY)
+    follower.run(lambda: follower.problems)
+    assert times(follower) == [WINTER - STEP, WINTER] and not follower.noted("trying again")
+    assert ["left out 38 maps" in problem.cause for problem in follower.problems] == [True]
+
+
+def test_one_national_map_served_for_every_time_is_taken_once(server):
+    for moment in range(WINTER - 8 * HOUR, WINTER + 1, STEP):
+        server.put_map(moment, {str(station): {"wind": [3, 0]} for station in range(100)})
+    follower = follow(server, history=8 * HOUR)
+    follower.run(lambda: "stale" in follower.source.trouble)
+    assert set(times(follower)) == {WINTER - 8 * HOUR}
+
+
+@pytest.mark.parametrize(
+    ("weather", "thunder"), [([16, 0], 1), ([7, 0], 0), ([30, 0], None), ([16, 2], None)]
+)
+def test_thunder_comes_from_the_weather_code(server, weather, thunder):
+    server.put_map(WINTER, {"1": {"temp": [3, 0], "weather": weather}})
+    follower = follow(server)
+    follower.run(lambda: follower.records)
+    assert follower.records[0].get("thunder") == thunder

@@ -24,7 +24,7 @@ def test_options_become_settings(server, tmp_path):
     ("flag", "value", "words"),
     [
         ("--poll", "0", "the shortest is 1s"),
-        ("--history", "30d", "the longest is 10d"),
+        ("--history", "30d", "the longest is 15d"),
         ("--history", "week", "not a duration"),
         ("--amedas-url", "127.0.0.1/data", "not an http or https URL"),
     ],

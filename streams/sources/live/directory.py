@@ -11,6 +11,7 @@ from criteria.errors import InputError
 from criteria.text import is_text
 from streams.sources.containers import Content, contents
 from streams.sources.files import ReadContext, Record, merged
+from streams.sources.files.telegrams import is_telegram
 from streams.sources.live.options import SourceOptions
 from streams.sources.live.polling import FeedError
 
@@ -91,6 +92,8 @@ def _ends_well(content: Content) -> bool:
         return tail.endswith(b"7777")
     if not is_text(content.head[:4096]):
         return True
+    if is_telegram(content.head):
+        return tail.rstrip().endswith(b"Report>")
     if opening := re.match(rb"(?:\xef\xbb\xbf)?\s*([{\[])", content.head):
         # The last line of a whole document, or of JSON Lines, is not indented.
         last_line = tail.rstrip().rpartition(b"\n")[2]
