@@ -42,7 +42,7 @@ def command(
     hints: TableHints,
     strict: bool,
 ) -> None:
-    """Publish files, merged by time, or poll the live sources `amedas` and `open-meteo`.
+    """Publish files, merged by time, or poll live sources: amedas, open-meteo, tide, typhoon, jma.
 
     Give the rule options that the worker has: they say what a station's name means, and where forecasts
     are wanted. Files go first, and live sources run until interrupted. Sending anything twice is harmless.
@@ -115,7 +115,7 @@ async def _feed_live(
     )
 
     async def chunks() -> AsyncIterator[list[Record]]:
-        async for records in open_sources(names, sources, context).records():
+        async for records in open_sources(names, sources, context, ruleset=ruleset).records():
             yield records
             log.info("Sent %s records", f"{_count(records):,}")
 

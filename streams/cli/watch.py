@@ -63,12 +63,12 @@ def command(
     port: int,
     token: str | None,
 ) -> None:
-    """Follow live feeds and judge them in one process, with no broker. With no source named, it is amedas.
+    """Follow live feeds and judge them in one process, with no broker.
 
+    With no source named, it follows every feed that the rules can use.
     It carries on after a restart, takes up changed rule files, and serves the status page and /metrics.
     """
     log_to_stderr()
-    names = names or (() if sources.watch else ("amedas",))
     couriers = targets.couriers(source="kijun")
     rule_files = RuleFiles(
         rules.load, [path for path in (rules.criteria, rules.annex, *rules.normals) if path]
@@ -82,7 +82,7 @@ def command(
     def open_source(ruleset: RuleSet, since: int | None) -> tuple[Source, ReadContext]:
         namer = rules.station_namer(ruleset, log.info)
         context = ReadContext.for_rules(ruleset, namer, hints=hints, on_problem=skipped, on_note=log.info)
-        return open_sources(names, sources, context, since), context
+        return open_sources(names, sources, context, since, ruleset=ruleset), context
 
     async def serve() -> None:
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, rule_files.reload_wanted.set)

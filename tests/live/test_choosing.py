@@ -38,6 +38,7 @@ def test_with_no_source_named_one_mirror_serves_every_feed_that_the_rules_can_us
     follower = Follower([], SourceOptions(mirror=f"{server.url}/copy/", history=0), ruleset=saza())
     follower.run(lambda: any("wave_height" in record for record in follower.records))
     assert follower.notes[0] == "Following amedas, open-meteo, tide, typhoon"
+    assert [*follower.source.troubles] == ["amedas", "tide", "typhoon", "open-meteo", "open-meteo marine"]
 
     def having(field):
         return {record.get("station") for record in follower.records if field in record}

@@ -3,7 +3,7 @@
 import asyncio
 import random
 import time
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -19,6 +19,10 @@ class Source(Protocol):
     @property
     def trouble(self) -> str:
         """What is wrong with the feeds now, or nothing."""
+
+    @property
+    def troubles(self) -> Mapping[str, str]:
+        """The same for each feed, by its name."""
 
     def records(self) -> AsyncIterator[list[Record]]:
         """Batches without end. A batch counts as delivered once the next is asked for."""
@@ -64,7 +68,11 @@ class Poller:
 
     @property
     def trouble(self) -> str:
-        return "; ".join(f"{turn.feed.name}: {turn.trouble}" for turn in self._turns if turn.trouble)
+        return "; ".join(f"{name}: {trouble}" for name, trouble in self.troubles.items() if trouble)
+
+    @property
+    def troubles(self) -> Mapping[str, str]:
+        return {turn.feed.name: turn.trouble for turn in self._turns}
 
     async def records(self) -> AsyncIterator[list[Record]]:
         while True:
