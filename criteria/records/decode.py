@@ -17,7 +17,7 @@ from criteria.records.screening import VALUE_FIELDS, by_element, checked_name, s
 from criteria.records.wire import parse_message
 from criteria.times import NEVER, day_end, parse_date
 
-__all__ = ["FIELDS", "Decoded", "decode", "notice_record", "parse_message"]
+__all__ = ["FIELDS", "Decoded", "ReadingRows", "decode", "notice_record", "parse_message"]
 
 _KEYS = frozenset({"type", "station", "time", "date", "issued", "source"})
 FIELDS = _KEYS.union(VALUE_FIELDS)  # all that a reading can hold; others are ignored
@@ -64,26 +64,27 @@ def decode(
         rows, origin, message = [rows[index] for index in kept], origin[kept], message[kept]
         fields = set().union(*rows)
 
-    batch = _Batch(rows, fields, origin)
-    readings = batch.readings(message)
-    readings, implausible = screen(readings, latest, batch.spoiled[batch.sound])
-    rejections += batch.rejections + implausible
-    rejections.sort(key=lambda rejection: rejection.origin)
-    return Decoded(readings, notices, rejections)
+    decoded = ReadingRows(rows, fields, origin).decoded(message, latest)
+    rejections = sorted(rejections + decoded.rejections, key=lambda rejection: rejection.origin)
+    return Decoded(decoded.readings, notices, rejections)
 
 
-class _Batch:
+class ReadingRows:
     """Turns objects into columns. Each column has a quick way for when all is well, and a careful one."""
 
-    def __init__(self, rows: Sequence[dict[str, Any]], fields: set[str], origin: Ints) -> None:
+    def __init__(self, rows: Sequence[Any], fields: set[str], origin: Ints) -> None:
         self._rows = rows
         self._fields = fields
         self._origin = origin
-        self.sound = np.ones(len(rows), bool)  # its station and times are usable
-        self.spoiled = np.zeros(len(rows), bool)  # it has lost a value
-        self.rejections: list[Rejection] = []
+        self._sound = np.ones(len(rows), bool)  # its station and times are usable
+        self._spoiled = np.zeros(len(rows), bool)  # it has lost a value
+        self._rejections: list[Rejection] = []
 
-    def readings(self, message: Ints) -> Readings:
+    def decoded(self, message: Ints, latest: int) -> Decoded:
+        readings, implausible = screen(self._readings(message), latest, self._spoiled[self._sound])
+        return Decoded(readings, [], sorted(self._rejections + implausible, key=lambda each: each.origin))
+
+    def _readings(self, message: Ints) -> Readings:
         station = self._stations()
         time, daily = self._times()
         issued = np.full(len(self._rows), NEVER)
@@ -97,7 +98,7 @@ class _Batch:
             names = self._column("source")
             source = np.array([SOURCES.index(name) if name in SOURCES else 0 for name in names], np.int8)
         readings = Readings(station, time, issued, values, self._origin, message, source)
-        return readings if self.sound.all() else readings[self.sound]
+        return readings if self._sound.all() else readings[self._sound]
 
     def _column(self, field: str) -> list[Any]:
         try:
@@ -180,14 +181,14 @@ class _Batch:
         return numbers
 
     def _refuse_row(self, row: int, reason: str, kind: str = "malformed") -> None:
-        if self.sound[row]:
-            self.sound[row] = False
-            self.rejections.append(Rejection(int(self._origin[row]), kind, reason))
+        if self._sound[row]:
+            self._sound[row] = False
+            self._rejections.append(Rejection(int(self._origin[row]), kind, reason))
 
     def _refuse_value(self, row: int, reason: str) -> None:
-        if self.sound[row]:
-            self.spoiled[row] = True
-            self.rejections.append(Rejection(int(self._origin[row]), "bad_value", reason))
+        if self._sound[row]:
+            self._spoiled[row] = True
+            self._rejections.append(Rejection(int(self._origin[row]), "bad_value", reason))
 
 
 def _time(value: object) -> int:

@@ -84,7 +84,7 @@ def command(
     # Each full collection walks all the rules and holds up the alerts, so make them rare.
     gc.set_threshold(50_000, 20, 20)
     # What fails in Faust is raised, and reported below. It also logs in the name of our subclasses' modules.
-    for library in ("faust", "mode", "streams.runners.worker.app", "streams.runners.worker.consumer"):
+    for library in ("faust", "mode", "streams.runners.worker.faust_adapter", "streams.runners.worker.consumer"):
         logging.getLogger(library).setLevel(logging.CRITICAL)
 
     formats = {name: partial(_as_xml, name, sender) for name in publish}

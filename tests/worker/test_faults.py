@@ -13,7 +13,7 @@ from aiokafka.admin import NewTopic, RecordsToDelete
 from criteria.errors import InputError
 from criteria.rules.files import SHIPPED
 from streams.kafka.progress import watch_progress
-from streams.kafka.topics import RECORD_BYTES
+from streams.kafka.topics import VALUE_BYTES
 from streams.runners.rule_files import RuleFiles
 from streams.runners.worker.agents import Context, Judge
 from streams.runners.worker.consumer import Batch
@@ -145,9 +145,11 @@ def test_a_handover_after_a_failed_send_stores_nothing(kafka):
         rig.route(messages([wind(0, 30)]))
         await kafka.connection.ensure_topics(*kafka.topics.sharded)
         async with kafka.connection.producer() as producer:
-            rulebook, outbox = Rulebook(RuleFiles(lambda: rig.ruleset, ())), Outbox(producer)
-            context = Context(kafka.topics, 1, outbox, rulebook, health, WorkerMetrics(dict, health, ()))
-            oversized = {kafka.topics.log: lambda alert: bytes(RECORD_BYTES)}
+            rulebook, outbox = Rulebook(RuleFiles(lambda: rig.ruleset, ()), 1), Outbox(producer)
+            context = Context(
+                kafka.topics, 1, outbox, rulebook, health, WorkerMetrics(dict, health, ()), 10**6
+            )
+            oversized = {kafka.topics.log: lambda alert: bytes(2 * VALUE_BYTES)}
             judge = Judge(context, LevelBook(kafka.topics.levels, outbox), oversized, 0)
             judge.take_over({}, {0: 0})
             with pytest.raises(InputError, match="did not take a message"):

@@ -7,13 +7,24 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from criteria.engine.engine import Engine
-from criteria.engine.office import Office
 from criteria.errors import InputError
 from criteria.records.decode import decode
 from criteria.times import DAY
-from streams.runners.worker.entries import Rules, Tick, encode_entry
-from streams.runners.worker.shard import Shard
-from tests.worker.rig import LATEST, NODA, OTARU, Rig, chains, gusts, levels, message, messages, rules, wind
+from streams.runners.worker.entries import Tick, encode_entry
+from tests.worker.rig import (
+    LATEST,
+    NODA,
+    OTARU,
+    TAKASAGO,
+    Rig,
+    chains,
+    gusts,
+    levels,
+    message,
+    messages,
+    rules,
+    wind,
+)
 
 RULES = rules(stations=("A", "B"))
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "worker"
@@ -45,9 +56,9 @@ def one_by_one(values, ruleset=RULES):
 
 
 @settings(max_examples=40)
-@given(streams, mishaps)
-def test_batches_repeats_and_crashes_change_nothing(values, mishaps):
-    rig, inputs, routed = Rig(RULES), messages(values), 0
+@given(streams, mishaps, st.integers(1, 3))
+def test_batches_repeats_and_crashes_change_nothing(values, mishaps, partitions):
+    rig, inputs, routed = Rig(RULES, partitions), messages(values), 0
     for mishap, size in mishaps:
         if mishap == "route" and (batch := inputs[routed : routed + size]):
             rig.route(batch)
@@ -72,27 +83,23 @@ def test_a_message_routed_twice_does_not_undo_its_correction():
     assert levels(rig.judge().alerts) == ["warning", "none"]
 
 
-def test_a_backlog_with_forecasts_is_judged_in_portions_to_the_same_end():
-    backlog = [wind(100, 1) | {"issued": wind(0, 1)["time"]}, *([each] * 100 for each in gusts(8))]
-    at_once, singly = Rig(rules([OTARU])), Rig(rules([OTARU]))
-    at_once.route(messages(backlog))
-    portions = list(at_once.shard.judge(at_once.log))
-    for one in messages(backlog):
-        singly.route([one])
-        singly.judge()
-    assert len(portions) == 3
-    assert [alert for portion in portions for alert in portion.alerts] == singly.output.alerts != []
+def test_a_backlog_with_forecasts_gives_what_its_messages_give_one_by_one():
+    run = wind(100, 1) | {"issued": wind(0, 1)["time"], "source": "open-meteo"}
+    backlog = [[run], *([each] * 10 for each in gusts(8))]
+    rig = Rig(RULES)
+    rig.route(messages(backlog))
+    assert chains(rig.judge().alerts) == one_by_one(backlog) != {}
 
 
-def test_past_its_deadline_a_shard_takes_one_message_and_says_how_far_it_came():
-    rig = Rig()
-    for one in messages(gusts(4)):
-        rig.route([one])
-    alerts = []
-    for position in range(len(rig.log)):
-        assert rig.shard.position == position
-        alerts += [alert for part in rig.shard.judge(rig.log[position:], 0) for alert in part.alerts]
-    assert levels(alerts) == ["warning", "none", "warning"]
+def test_a_fetch_is_one_entry_for_each_partition_and_one_call_of_the_engine(monkeypatch):
+    rig, calls, judge = Rig(rules((OTARU, NODA, TAKASAGO)), partitions=2), [], Engine.judge_shares
+    monkeypatch.setattr(Engine, "judge_shares", lambda *given: calls.append(given[1]) or judge(*given))
+    rig.route(messages(gusts(4)))
+    assert [len(log) for log in rig.logs] == [2, 2]
+    rig.route(messages(gusts(2, 4), 4))
+    assert levels(rig.judge().alerts, TAKASAGO) == ["warning", "none", "warning", "none", "warning"]
+    (shares,) = calls
+    assert sorted(len(share.offices) for share in shares) == [1, 2]
 
 
 def test_a_topic_made_anew_is_not_taken_for_repeats():
@@ -115,7 +122,6 @@ def test_a_crash_between_two_checkpoints_loses_no_office():
     rig.route(messages(gusts(2)))
     rig.judge()
     rig.store(1)
-    rig.restart()
     rig.route(messages(gusts(1, 2), 2))
     alerts = rig.judge().alerts
     assert levels(alerts, OTARU) == levels(alerts, NODA) == ["warning", "none"]
@@ -134,7 +140,7 @@ def test_an_older_checkpoint_written_late_only_costs_repeats():
     rig = Rig()
     rig.route(messages(gusts(2)))
     rig.judge()
-    deposed = rig.shard.checkpoint()
+    deposed = dict(rig.checkpoint())
     rig.route(messages(gusts(2, 2), 2))
     rig.judge()
     rig.store()
@@ -160,7 +166,7 @@ def test_the_past_is_judged_again_by_the_rules_of_its_time():
     rig.judge()
     rig.ruleset = rules(hold=DAY)
     rig.restart()
-    rig.append(Rules.of(rig.ruleset.offices))
+    rig.announce(rig.ruleset)
     rig.route(messages(gusts(1, 4), 4))
     assert levels(rig.judge().alerts) == ["warning", "none", "warning"]
 
@@ -168,24 +174,25 @@ def test_the_past_is_judged_again_by_the_rules_of_its_time():
 def test_an_office_that_leaves_the_rules_expires_and_can_come_back():
     rig = Rig()
     rig.route(messages([wind(0, 30)]))
-    rig.append(Rules.of(rules(areas=(NODA,)).offices))
-    rig.append(Rules.of(rig.ruleset.offices))
+    rig.announce(rules(areas=(NODA,)))
+    rig.announce(rig.ruleset)
     rig.route(messages([wind(1, 30)], 1))
     chain = chains(rig.judge().alerts)[OTARU, "wind"]
     assert [(alert["seq"], alert["action"]) for alert in chain] == [(1, "issue"), (2, "expire"), (3, "issue")]
 
 
-def test_a_reading_that_breaks_the_engine_is_left_out_and_leaves_no_trace(monkeypatch):
-    expected, judge = one_by_one([[reading] for reading in gusts(6)], rules()), Office.judge
+@pytest.mark.parametrize("partitions", [1, 3])
+def test_a_reading_that_breaks_the_engine_is_left_out_and_leaves_no_trace(monkeypatch, partitions):
+    expected, judge = one_by_one([[reading] for reading in gusts(6)], rules()), Engine.judge_shares
 
-    def faulty(office, records):
-        outcome = judge(office, records)
-        if (records[0].column("wind_speed") == 66).any():
+    def faulty(engine, shares):
+        outcome = judge(engine, shares)
+        if any((share.records[0].column("wind_speed") == 66).any() for share in shares):
             raise ZeroDivisionError("after the state has changed")
         return outcome
 
-    monkeypatch.setattr(Office, "judge", faulty)
-    rig = Rig()
+    monkeypatch.setattr(Engine, "judge_shares", faulty)
+    rig = Rig(partitions=partitions)
     rig.route(messages(gusts(2)))
     rig.judge()
     rig.route(messages([wind(2, 1), [wind(3, 30), wind(20, 66)], *gusts(2, 4)], 2))
@@ -213,7 +220,7 @@ def test_input_with_no_rules_before_it_is_handed_back():
     assert {letter["kind"] for letter in rig.judge().dead_letters} == {"no_rules"}
 
 
-@pytest.mark.parametrize("stray", [b"", b"{}", encode_entry(Tick(1))[:-3], b"KJLG\1\0\2\0\0\0[]"])
+@pytest.mark.parametrize("stray", [b"", b"{}", encode_entry(Tick(1))[0][:-3], b"KJLG\1\0\2\0\0\0[]"])
 def test_a_stray_message_in_the_log_is_passed_over(stray):
     rig = Rig()
     rig.append(stray)
@@ -230,7 +237,7 @@ def test_newer_formats_stop_the_worker():
     rig = Rig()
     rig.judge()
     rig.store()
-    rig.append(newer(encode_entry(Tick(1))))
+    rig.append(newer(encode_entry(Tick(1))[0]))
     with pytest.raises(InputError, match=r"t.log/0@1: .*version 99"):
         rig.judge()
     rig.table["016000"] = newer(rig.table["016000"])
@@ -242,7 +249,8 @@ def test_a_log_that_gained_partitions_is_refused():
     rig = Rig()
     rig.store()
     with pytest.raises(InputError, match="had 1 partitions and now has 2"):
-        Shard(0, 2, rig.table, lambda: rig.ruleset)
+        rig.logs.append([])
+        rig.restart()
 
 
 def test_checkpoints_and_log_entries_of_version_1_still_open():
@@ -250,7 +258,7 @@ def test_checkpoints_and_log_entries_of_version_1_still_open():
     rig = Rig(rules(areas=(NODA,)))
     rig.table = {path.stem: path.read_bytes() for path in FIXTURES.glob("v1/*.checkpoint")}
     rig.restart()
-    rig.log = [None] * rig.shard.position
+    rig.log[:] = [None] * rig.shard.position
     for path in sorted(FIXTURES.glob("v1/*.entry")):
         rig.append(path.read_bytes())
     output = rig.judge()

@@ -1,5 +1,6 @@
 import json
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from aiokafka import TopicPartition
@@ -8,16 +9,17 @@ from hypothesis import strategies as st
 
 from criteria import limits
 from criteria.errors import InputError
+from criteria.records import messages as decoding
+from criteria.times import HOUR
 from streams.kafka import publishing
 from streams.kafka.dead_letters import NewerLetter, Origin, dead_letter, parse_dead_letter, payload_of
 from streams.kafka.topics import RECORD_BYTES
-from streams.runners.worker import router
 from streams.runners.worker.entries import partition_of
 from streams.runners.worker.merging import Merger
 from streams.runners.worker.router import Router
-from tests.worker.rig import LATEST, message, messages, rules, wind
+from tests.worker.rig import LATEST, START, message, messages, rules, wind
 
-ROUTER = Router(rules())
+ROUTER = Router(rules(), 1)
 
 
 def refusals(routed):
@@ -47,17 +49,25 @@ def test_bad_items_are_refused_alone():
         (6, 0, "unknown_area"),
     ]
     assert routed.unused_readings == 1
-    assert [list(entry.readings.records()) for entry in routed.entries] == [[wind(1, 5)]] * 2
+    assert [list(entry.readings.records()) for _, entry in routed.entries] == [[wind(1, 5)]]
 
 
 def test_a_message_that_breaks_the_decoder_holds_up_no_other(monkeypatch):
-    decode = router.decode
+    decode = decoding.decode
     monkeypatch.setattr(
-        router, "decode", lambda items, *rest: 1 / 0 if "bomb" in items else decode(items, *rest)
+        decoding, "decode", lambda items, *rest: 1 / 0 if "bomb" in items else decode(items, *rest)
     )
     routed = ROUTER.route_observations(messages([wind(0, 1), "bomb", wind(1, 1), wind(2, 1)]), LATEST)
     assert refusals(routed) == [(1, None, "engine_error")]
     assert routed.readings == 3
+
+
+def test_the_future_begins_an_hour_after_the_brokers_stamp_on_each_message():
+    stamps = [1000 * (START + hour * HOUR) for hour in (0, 1, 2)]
+    batch = [replace(message(wind(2.5, 1), n, timestamp=t), timestamp_type=1) for n, t in enumerate(stamps)]
+    for own_clock in (0, LATEST):
+        routed = ROUTER.route_observations(batch, own_clock)
+        assert (refusals(routed), routed.readings) == ([(0, 0, "future"), (1, 0, "future")], 1)
 
 
 def test_a_broken_tile_keeps_its_bytes():

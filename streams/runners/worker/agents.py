@@ -7,33 +7,34 @@ import asyncio
 import logging
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-import orjson
 from aiokafka import ConsumerRecord
 
-from criteria import limits
 from criteria.engine.office import Office
 from criteria.records.alerts import Alert, LevelRecord
-from streams.kafka.dead_letters import DeadLetter
-from streams.kafka.topics import RECORD_BYTES, Topics
+from streams.kafka.dead_letters import DeadLetter, encode_dead_letter
+from streams.kafka.topics import Topics
 from streams.runners.worker.consumer import Batch
-from streams.runners.worker.desk import Output
-from streams.runners.worker.entries import encode_entry, partition_of
+from streams.runners.worker.entries import encode_entry
 from streams.runners.worker.health import Health
+from streams.runners.worker.judging import Judging, Output
 from streams.runners.worker.levels import LevelBook
 from streams.runners.worker.metrics import WorkerMetrics
 from streams.runners.worker.outbox import Outbox, Outgoing
 from streams.runners.worker.router import Routed
 from streams.runners.worker.rulebook import Rulebook
-from streams.runners.worker.shard import Shard
+from streams.runners.worker.shard import Plan, Shard
 
 log = logging.getLogger(__name__)
 
-TURN_SECONDS = 2
+TURN_SECONDS = 1
+_LEVELS_WAIT_SECONDS = 2  # at the most, while a backlog would only change them again
+_BYTES_AT_ONCE = 16 * 2**20  # of columns: the worker answers nothing else during one call of the engine
 
 Encoders = Mapping[str, Callable[[Alert], bytes]]  # by topic
+Waiting = dict[Shard, deque[ConsumerRecord]]
 
 
 @dataclass(frozen=True)
@@ -46,24 +47,24 @@ class Context:
     rulebook: Rulebook
     health: Health
     metrics: WorkerMetrics
+    dead_letter_bytes: int  # the largest value that their topic takes
 
     def addressed(self, letters: Iterable[DeadLetter]) -> list[Outgoing]:
-        return [Outgoing(self.topics.dead_letters, None, orjson.dumps(letter)) for letter in letters]
+        values = (value for letter in letters for value in encode_dead_letter(letter, self.dead_letter_bytes))
+        return [Outgoing(self.topics.dead_letters, None, value) for value in values]
 
 
 async def route(context: Context, batch: Batch) -> None:
     topics, metrics, router = context.topics, context.metrics, context.rulebook.router
-    latest = int(time.time()) + limits.CLOCK_SKEW
-    routed = Routed()
+    routed, now = Routed(), context.outbox.now()
     for run in batch.runs:
         routed.add(
-            (router.route_grids if run[0].topic == topics.grids else router.route_observations)(run, latest)
+            (router.route_grids if run[0].topic == topics.grids else router.route_observations)(run, now)
         )
     entries = [
-        Outgoing(
-            topics.log, entry.office, encode_entry(entry), partition_of(entry.office, context.partitions)
-        )
-        for entry in routed.entries
+        Outgoing(topics.log, "input", value, partition)
+        for partition, entry in routed.entries
+        for value in encode_entry(entry)
     ]
     await context.outbox.deliver(entries + context.addressed(routed.dead_letters))
     batch.acknowledge()
@@ -82,76 +83,89 @@ class Judge:
         self._levels = levels
         self._encoders = encoders
         self._checkpoint_every = checkpoint_every
-        self._table: MutableMapping[str, bytes] = {}
-        self._undelivered = False
+        self._judging = Judging()
+        self._undelivered = self._half_stored = False
         self._backlog_ends: Mapping[int, int] = {}
         self._published: dict[str, tuple[object, list[LevelRecord]]] = {}  # by office, with its `levels_mark`
+        self._levels_due = 0.0
 
     @property
-    def offices(self) -> dict[str, Office]:
-        return {code: desk.office for shard in self.shards.values() for code, desk in shard.desks.items()}
+    def offices(self) -> Mapping[str, Office]:
+        return self._judging.engine.offices
 
     @property
     def has_caught_up(self) -> bool:
         """Past where the log ended at the takeover. Our own first tick is there, so it made the round trip."""
         return all(shard.position > self._backlog_ends[number] for number, shard in self.shards.items())
 
-    def take_over(self, table: MutableMapping[str, bytes], ends: Mapping[int, int]) -> None:
-        context = self._context
-        self._table, self._backlog_ends = table, ends
+    def take_over(self, table: Mapping[str, bytes], ends: Mapping[int, int]) -> None:
+        context, judging = self._context, Judging()
         self.shards = {
-            partition: Shard(partition, context.partitions, table, lambda: context.rulebook.files.ruleset)
+            partition: Shard(partition, context.partitions, table, judging, lambda: context.rulebook.local)
             for partition in ends
         }
+        self._judging, self._backlog_ends = judging, ends
+        self._levels_due = time.monotonic() + _LEVELS_WAIT_SECONDS
 
     async def hand_over(self) -> None:
         # Storing a state that holds a failed batch would lose its alerts.
-        if not self._undelivered:
+        if not (self._undelivered or self._half_stored):
             await self._store(self.shards.values())
-        self.shards, self._published = {}, {}
+        self.shards, self._published, self._judging = {}, {}, Judging()
         self._levels.disown()
 
     async def handle(self, batch: Batch) -> None:
         """In turns, so that the first alerts of a long backlog do not wait for the last."""
-        waiting = deque(batch.runs)
+        waiting = {self.shards[run[0].partition]: deque(run) for run in batch.runs}
         while waiting and not batch.is_recalled:
             self._undelivered = True
             # 1. Judge, in memory only. After a crash the checkpoint and the log give the same output again.
             with self._context.health.working(self._clocks):
-                output, shards = await self._judge_for_a_turn(waiting)
+                output, oldest_input = await self._judge_for_a_turn(waiting)
             # 2. Deliver the alerts and the dead letters. Before 4, or a crash in between would lose them.
             await self._deliver(output)
             self._undelivered = False
-            self._observe_latency(shards)
+            if oldest_input:
+                self._context.metrics.latency.observe(max(0, time.time() - oldest_input / 1000))
             # 3. Deliver the levels. After 2, so that no level is seen before the alert that set it.
-            await self._levels.publish(self._changed_levels(shards))
+            if not (waiting or batch.more_input_waits) or time.monotonic() > self._levels_due:
+                await self._levels.publish(self._changed_levels())
+                self._levels_due = time.monotonic() + _LEVELS_WAIT_SECONDS
             # 4. Store, now and then. What a checkpoint covers is never judged again.
-            await self._store([shard for shard in shards if shard.checkpoint_is_due(self._checkpoint_every)])
+            await self._store(
+                [each for each in self.shards.values() if each.checkpoint_is_due(self._checkpoint_every)]
+            )
         # 5. Commit. That only tells others how far we are: recovery goes by the checkpoints.
-        batch.acknowledge(undone=waiting)
+        batch.acknowledge(undone=[messages[0] for messages in waiting.values()])
 
-    async def _judge_for_a_turn(self, waiting: deque[list[ConsumerRecord]]) -> tuple[Output, list[Shard]]:
-        """What is left of a run goes to the back of the queue."""
-        output, shards, paused = Output(), list[Shard](), time.monotonic()
-        deadline = paused + TURN_SECONDS
-        while waiting and not (shards and time.monotonic() > deadline):
-            messages = waiting.popleft()
-            shards.append(shard := self.shards[messages[0].partition])
-            self._mind_the_gap(shard, messages[0])
-            for part in shard.judge(messages, deadline):
-                output.alerts += part.alerts
-                output.dead_letters += part.dead_letters
+    async def _judge_for_a_turn(self, waiting: Waiting) -> tuple[Output, int | None]:
+        """The partitions go side by side, so that offices which share a time are judged in one call."""
+        output, plan, shards = Output(), Plan(), list(waiting)
+        started, paused, deadline = time.process_time(), time.monotonic(), time.monotonic() + TURN_SECONDS
+        while waiting and time.monotonic() <= deadline:
+            plan.steps.clear()
+            for shard, messages in list(waiting.items()):
+                self._mind_the_gap(shard, messages[0])
+                shard.take(messages, plan, _BYTES_AT_ONCE // len(shards))
+                if not messages:
+                    del waiting[shard]
+            for part in self._judging.run(plan.steps):
+                output.add(part)
                 if time.monotonic() > paused + 1:  # a long backlog is progress, and probes want answers
                     self._context.health.advance_all()
                     await asyncio.sleep(0.01)
                     paused = time.monotonic()
-            if rest := [message for message in messages if message.offset >= shard.position]:
-                waiting.append(rest)
-        return output, shards
+        for shard in shards:
+            shard.count_work((time.process_time() - started) / len(shards))
+        # A station or a tile that serves two partitions is refused by both.
+        output.dead_letters = list(
+            {each["id"]: each for each in plan.dead_letters + output.dead_letters}.values()
+        )
+        return output, plan.oldest_input
 
     def _clocks(self) -> list[int]:
         """Read from the watchdog's thread, hence the copy."""
-        return [desk.office.clock for shard in self.shards.values() for desk in list(shard.desks.values())]
+        return [office.clock for office in list(self.offices.values())]
 
     def _mind_the_gap(self, shard: Shard, first: ConsumerRecord) -> None:
         if first.offset != shard.position:
@@ -173,38 +187,43 @@ class Judge:
         await context.outbox.deliver(alerts + context.addressed(output.dead_letters))
         context.metrics.count_alerts(output.alerts)
         context.metrics.count_dead_letters(output.dead_letters)
+        _log(output)
 
-    def _observe_latency(self, shards: Iterable[Shard]) -> None:
-        if stamps := [shard.oldest_input for shard in shards if shard.oldest_input]:
-            self._context.metrics.latency.observe(max(0, time.time() - min(stamps) / 1000))
-
-    def _changed_levels(self, shards: Iterable[Shard]) -> Iterator[LevelRecord]:
+    def _changed_levels(self) -> Iterator[LevelRecord]:
         homes = self._context.rulebook.office_of_area
-        for shard in shards:
+        for shard in self.shards.values():
             if shard.position < self._backlog_ends[shard.partition]:
                 continue  # judging the past again must not show its levels as the present
-            for code, desk in shard.desks.items():
-                mark, before = self._published.get(code, (None, []))
-                if mark != desk.office.levels_mark:
-                    records = desk.office.levels()
-                    self._published[code] = desk.office.levels_mark, records
+            for code in shard.offices:
+                office, (mark, before) = self.offices[code], self._published.get(code, (None, []))
+                if mark != office.levels_mark:
+                    records = office.levels()
+                    self._published[code] = office.levels_mark, records
                     unchanged = set(map(id, before))  # the engine hands back the same objects
-                    for record in records:
-                        # An area that has moved to another office is that one's to report.
-                        if id(record) not in unchanged and homes.get(record["area"], code) == code:
-                            yield record
+                    # An area that has moved to another office is that one's to report.
+                    yield from (
+                        r for r in records if id(r) not in unchanged and homes.get(r["area"], code) == code
+                    )
 
     async def _store(self, shards: Iterable[Shard]) -> None:
         context = self._context
         for shard in shards:
-            values = shard.checkpoint()
-            if too_large := [key for key, value in values.items() if len(value) > RECORD_BYTES - 1000]:
-                log.error("The state of office %s is too large to store. Recovery will be slow", too_large[0])
-                context.metrics.checkpoints.labels("too_large").inc()
-                continue
+            self._half_stored = True
             # Not `table[key] = value`, which neither waits for the changelog nor works outside an event.
-            topic = context.topics.checkpoints
-            await context.outbox.deliver(Outgoing(topic, *pair, shard.partition) for pair in values.items())
-            self._table.update(values)
+            for writes in filter(None, shard.checkpoint()):
+                topic = context.topics.checkpoints
+                await context.outbox.deliver(
+                    Outgoing(topic, *pair, shard.partition) for pair in writes.items()
+                )
+                context.metrics.checkpoint_bytes.inc(sum(len(value or b"") for value in writes.values()))
+            self._half_stored = False
             context.metrics.checkpoints.labels("ok").inc()
-            context.metrics.checkpoint_bytes.inc(sum(map(len, values.values())))
+
+
+def _log(output: Output) -> None:
+    """An exceedance that raised no level, and a station's wrong clock, need a person."""
+    for note in output.notes:
+        log.info("%s", note)
+    for letter in output.dead_letters:
+        if letter["kind"] in ("late_exceedance", "clock_offset"):
+            log.warning("%s: %s (dead letter %s)", letter["kind"], letter["reason"], letter["id"])

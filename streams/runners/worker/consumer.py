@@ -6,21 +6,18 @@ each partition starts. The next fetch waits for the agents, so batches grow by t
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Collection, Coroutine, Iterable, Mapping
+from collections.abc import AsyncIterator, Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol
 
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition
 from aiokafka.errors import IllegalStateError, KafkaError
-from faust.transport.drivers import aiokafka as driver
-from faust.types import TP, ConsumerMessage
 
 from streams.kafka.connection import Connection
 from streams.kafka.progress import Offsets
+from streams.runners.worker.faust_adapter import TP, Consumer, ConsumerMessage
 from streams.runners.worker.intake import Fetch, Intake, Runs
-
-T = TypeVar("T")
 
 _BYTES_AT_ONCE = 4 * 2**20
 _MESSAGES_AT_ONCE = 20_000
@@ -31,12 +28,13 @@ _POLL_MS = 100
 class Batch:
     runs: Runs  # of the log, a partition each; of the input, in order of arrival
     is_recalled: bool = False  # the partitions are about to go, so do no more than it takes to stop safely
+    more_input_waits: bool = False
     undone: Offsets = field(default_factory=dict)
     handled: asyncio.Event = field(default_factory=asyncio.Event)
 
-    def acknowledge(self, undone: Iterable[list[ConsumerRecord]] = ()) -> None:
-        """But for the runs that are `undone`, its results are safe in Kafka, so its offsets may be committed."""
-        self.undone = {TopicPartition(run[0].topic, run[0].partition): run[0].offset for run in undone}
+    def acknowledge(self, undone: Iterable[ConsumerRecord] = ()) -> None:
+        """Its results are safe in Kafka, so its offsets may be committed, up to any message that is `undone`."""
+        self.undone = {TopicPartition(first.topic, first.partition): first.offset for first in undone}
         self.handled.set()
 
 
@@ -55,7 +53,7 @@ class Owner(Protocol):
     def note_progress(self, partitions: Iterable[TopicPartition]) -> None: ...
 
 
-class BatchConsumer(driver.Consumer):
+class BatchConsumer(Consumer):
     def __init__(self, *arguments: Any, owner: Owner, **options: Any) -> None:
         self.owner = owner
         super().__init__(*arguments, **options)
@@ -69,6 +67,22 @@ class BatchConsumer(driver.Consumer):
         self._in_hand: list[Batch] = []
         self._fetching: asyncio.Future[Any] | None = None
 
+    def make_client(self) -> AIOKafkaConsumer:
+        conf = self.app.conf
+        return self.owner.connection.consumer(
+            group_id=conf.id,
+            partition_assignment_strategy=[self.app.assignor],
+            session_timeout_ms=int(conf.broker_session_timeout * 1000),
+            # A rebalance starts at the next heartbeat, and a seek counts from the next fetch.
+            heartbeat_interval_ms=500,
+            fetch_max_wait_ms=_POLL_MS,
+            max_partition_fetch_bytes=_BYTES_AT_ONCE,
+            rebalance_timeout_ms=60_000,
+            # Past this the client would leave the group, and never ask to return. `Health` finds stalls.
+            max_poll_interval_ms=2**31 - 1,
+            metadata_max_age_ms=30_000,
+        )
+
     async def getmany(self, timeout: float) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
         async with self._turn:
             if self._assigned and not self.has_taken_over and not self.app.rebalancing:
@@ -81,7 +95,7 @@ class BatchConsumer(driver.Consumer):
         moved = dict(self.positions.items() - self._sent_positions.items())
         if moved:
             with suppress(KafkaError):
-                await self._in_thread(self._client.commit(moved))
+                await self.in_thread(self.client.commit(moved))
                 self._sent_positions |= moved
 
     async def release(self) -> None:
@@ -110,34 +124,26 @@ class BatchConsumer(driver.Consumer):
         await super().on_partitions_assigned(assigned, generation_id)
         self._assigned = not self.should_stop
 
-    async def perform_seek(self) -> None:
-        """Not to the group's offsets: see `_take_over`."""
-
-    def verify_event_path(self, now: float, tp: TP) -> None:
-        """Faust's check counts on its own commits. `Health` does this job."""
-
-    def _new_consumer_thread(self) -> driver.AIOKafkaConsumerThread:
-        return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
-
-    @property
-    def _client(self) -> AIOKafkaConsumer:
-        return self._thread._ensure_consumer()
-
     async def _next_changes(self) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
         """The changelog, a message at a time, while Faust's recovery asks for it."""
-        wanted = [tp for tp in self._active_partitions if self.flow_active and self._is_changelog_tp(tp)]
+        wanted = [tp for tp in self.wanted_by_faust if tp.topic == self.owner.connection.topics.checkpoints]
         fetch = await self._fetch([TopicPartition(*tp) for tp in wanted], _POLL_MS)
         self.owner.note_progress(fetch.messages)
-        for tp, messages in fetch.messages.items():
+        for messages in fetch.messages.values():
             for message in messages:
-                yield TP(*tp), self._to_message(TP(*tp), message)
+                yield self.event(message, message.offset, message.key, message.value)
 
     async def _next_batches(self) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
         """A batch for each agent that has work. Ends when both have acknowledged."""
         work = await self._intake.next(self.positions)
-        self._in_hand = [Batch(runs, not self._assigned) for runs in (work.to_route, work.to_judge) if runs]
+        self._in_hand = [
+            Batch(runs, not self._assigned, self._intake.more_input_waits)
+            for runs in (work.to_route, work.to_judge)
+            if runs
+        ]
         for batch in self._in_hand:
-            yield self._as_event(batch)
+            # Always offset 0, which leaves Faust's own bookkeeping with nothing to do.
+            yield self.event(batch.runs[0][0], 0, None, batch)
         for batch in self._in_hand:
             await batch.handled.wait()
             work.positions |= batch.undone
@@ -146,52 +152,25 @@ class BatchConsumer(driver.Consumer):
         self.owner.note_progress(work.moved)
 
     async def _take_over(self) -> None:
-        sources = {TopicPartition(*tp) for tp in self.assignment() if not self._is_changelog_tp(tp)}
+        topics = self.owner.connection.topics
+        sources = {TopicPartition(*tp) for tp in self.assignment() if tp.topic != topics.checkpoints}
         self.positions = await self.owner.take_over(sources)
-        log = {tp for tp in sources if tp.topic == self.owner.connection.topics.log}
+        log = {tp for tp in sources if tp.topic == topics.log}
         self._intake = Intake(log, self._fetch, self.owner.ends)
         self.has_taken_over = True
-        await self._in_thread(_seek(self._client, self.positions))
+        await self.in_thread(_seek_all(self.client, self.positions))
         self.took_over.set()
 
     async def _fetch(self, partitions: Collection[TopicPartition], timeout_ms: int) -> Fetch:
         if not partitions or not self._assigned:
             await asyncio.sleep(0.02)
             return Fetch()
-        self._fetching = fetching = self._in_thread(_fetch(self._client, partitions, timeout_ms))
+        self._fetching = fetching = self.in_thread(_fetch(self.client, partitions, timeout_ms))
         await asyncio.wait([fetching])
         return Fetch() if fetching.cancelled() else fetching.result()
 
-    def _in_thread(self, work: Coroutine[Any, Any, T]) -> asyncio.Future[T]:
-        return asyncio.wrap_future(asyncio.run_coroutine_threadsafe(work, self._thread.thread_loop))
 
-    def _as_event(self, batch: Batch) -> tuple[TP, ConsumerMessage]:
-        tp = TP(batch.runs[0][0].topic, batch.runs[0][0].partition)
-        # Always offset 0, which leaves Faust's own bookkeeping with nothing to do.
-        generation = self.app.consumer_generation_id
-        return tp, ConsumerMessage(*tp, 0, 0, 0, [], None, batch, None, 0, 0, tp, generation_id=generation)  # type: ignore[arg-type]
-
-
-class _ConsumerThread(driver.AIOKafkaConsumerThread):
-    def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
-        assert isinstance(self.consumer, BatchConsumer)
-        conf = self.app.conf
-        return self.consumer.owner.connection.consumer(
-            group_id=conf.id,
-            partition_assignment_strategy=[self.app.assignor],
-            session_timeout_ms=int(conf.broker_session_timeout * 1000),
-            # A rebalance starts at the next heartbeat, and a seek counts from the next fetch.
-            heartbeat_interval_ms=500,
-            fetch_max_wait_ms=_POLL_MS,
-            max_partition_fetch_bytes=_BYTES_AT_ONCE,
-            rebalance_timeout_ms=60_000,
-            # Past this the client would leave the group, and never ask to return. `Health` finds stalls.
-            max_poll_interval_ms=2**31 - 1,
-            metadata_max_age_ms=30_000,
-        )
-
-
-async def _seek(client: AIOKafkaConsumer, offsets: Mapping[TopicPartition, int]) -> None:
+async def _seek_all(client: AIOKafkaConsumer, offsets: Mapping[TopicPartition, int]) -> None:
     for tp in offsets.keys() & client.assignment():
         client.seek(tp, offsets[tp])
 
@@ -201,9 +180,6 @@ async def _fetch(client: AIOKafkaConsumer, partitions: Collection[TopicPartition
         messages = await client.getmany(*partitions, timeout_ms=timeout_ms, max_records=_MESSAGES_AT_ONCE)
         # A transaction's marker takes an offset, so the position can be past the last message.
         positions = {tp: await client.position(tp) for tp in partitions}
-        ends = {tp: client.last_stable_offset(tp) for tp in client.assignment()}
     except IllegalStateError:  # no longer assigned
         return Fetch()
-    return Fetch(
-        messages, positions, {tp for tp in partitions if ends[tp] is None or positions[tp] < ends[tp]}
-    )
+    return Fetch(messages, positions)

@@ -1,23 +1,25 @@
 """What the log holds, and which of its partitions holds an office."""
 
+import secrets
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import orjson
 import zstandard
 
 from criteria.errors import InputError
-from criteria.records.readings import Ints, Readings
+from criteria.rules.annex import Annex
 from criteria.rules.ruleset import OfficeRules
 from streams.kafka.dead_letters import Origin
-from streams.runners.worker.frames import pack, unpack
+from streams.runners.worker.annexes import PackedAnnex
+from streams.runners.worker.columns import Columns
+from streams.runners.worker.frames import cut, pack, unpack
 
 _MARK = b"KJLG"
-_compress = zstandard.ZstdCompressor(level=1).compress
-_decompress = zstandard.ZstdDecompressor().decompress
+# An entry whose writer died halfway is given up after this many later messages, or some hours of ticks.
+_GIVE_UP_AFTER = 10_000
 
 
 def partition_of(office: str, partitions: int) -> int:
@@ -32,24 +34,10 @@ def partition_of(office: str, partitions: int) -> int:
 
 
 @dataclass(frozen=True)
-class Columns:
-    """An office's readings from one or more messages. A row's `origin` is its index in its message."""
+class Message:
+    """One input message that does not fit in columns: a tile, or JSON with a notice in it."""
 
-    office: str
-    topic: str
-    sources: Ints  # three rows: the partition, offset and timestamp of each reading's message
-    readings: Readings
-
-    def origin(self, row: int) -> Origin:
-        partition, offset, timestamp = self.sources[:, row].tolist()
-        return Origin(self.topic, partition, offset, timestamp, int(self.readings.origin[row]))
-
-
-@dataclass(frozen=True)
-class Parcel:
-    """An office's share of one message that does not fit in columns: a tile, or JSON with a notice in it."""
-
-    office: str
+    offices: tuple[str, ...]
     origin: Origin
     is_tile: bool
     payload: bytes
@@ -64,67 +52,118 @@ class Tick:
 
 @dataclass(frozen=True)
 class Rules:
-    """The rules of every office of a partition. An office that is left out is retired."""
+    """The rules and annex of every office of a partition. An office that is left out is retired."""
 
     versions: Mapping[str, str]
     compressed: bytes
+    annexes: Mapping[str, PackedAnnex] | None  # version 1 had none
 
     @staticmethod
-    def of(offices: Mapping[str, OfficeRules]) -> "Rules":
-        data = {office: rules.to_data() for office, rules in offices.items()}
-        versions = {office: rules.version for office, rules in offices.items()}
-        return Rules(versions, _compress(orjson.dumps(data)))
+    def of(offices: Mapping[str, OfficeRules], annex: Annex) -> "Rules":
+        data = orjson.dumps({office: rules.to_data() for office, rules in offices.items()})
+        return Rules(
+            {office: rules.version for office, rules in offices.items()},
+            zstandard.ZstdCompressor(level=1).compress(data),
+            {office: PackedAnnex.of(rules, annex) for office, rules in offices.items()},
+        )
 
     def data(self) -> dict[str, Any]:
-        data: dict[str, Any] = orjson.loads(_decompress(self.compressed))
+        data: dict[str, Any] = orjson.loads(zstandard.decompress(self.compressed))
         return data
 
 
-Entry = Columns | Parcel | Tick | Rules
+@dataclass(frozen=True)
+class Part:
+    """Of an entry that is too large for one message. The entry takes effect where its last part is."""
+
+    entry: str  # a random name, since the parts of two writers can be mixed
+    index: int
+    count: int
+    data: bytes
 
 
-def encode_entry(entry: Entry) -> bytes:
-    match entry:
-        case Columns(office, topic, sources, readings):
-            header = {"kind": "columns", "office": office, "topic": topic, "rows": len(readings)}
-            integers = np.array(
-                (*sources, readings.time, readings.issued, readings.origin, readings.message), "<i8"
-            )
-            values = np.array(list(readings.values.values()), "<f8")
-            body = integers.tobytes() + values.tobytes() + orjson.dumps(readings.station.tolist())
-            return pack(_MARK, header | {"elements": list(readings.values)}, _compress(body))
-        case Parcel(office, origin, is_tile, payload):
-            return pack(
-                _MARK, {"kind": "parcel", "office": office, "origin": [*origin], "tile": is_tile}, payload
-            )
-        case Tick(wall):
-            return pack(_MARK, {"kind": "tick", "wall": wall})
-        case Rules(versions, compressed):
-            return pack(_MARK, {"kind": "rules", "versions": versions}, compressed)
+Entry = Columns | Message | Tick | Rules
 
 
-def decode_entry(data: bytes) -> Entry:
+class Assembly:
+    """The entries of one partition whose parts have not all come yet."""
+
+    def __init__(self) -> None:
+        self._begun: dict[str, tuple[int, list[bytes]]] = {}  # with the offset of the first part
+
+    def add(self, part: Part, offset: int) -> bytes | None:
+        """The whole entry, if this part ends it. One that began before our start is in the checkpoint."""
+        self._give_up(offset)
+        if part.index == 0:
+            self._begun[part.entry] = offset, []
+        if part.entry not in self._begun or part.index != len(parts := self._begun[part.entry][1]):
+            return None
+        parts.append(part.data)
+        return b"".join(self._begun.pop(part.entry)[1]) if len(parts) == part.count else None
+
+    def needed_from(self, position: int) -> int:
+        """Where another worker must start reading, to finish them."""
+        self._give_up(position)
+        return min((first for first, _ in self._begun.values()), default=position)
+
+    def _give_up(self, offset: int) -> None:
+        self._begun = {
+            name: begun for name, begun in self._begun.items() if offset - begun[0] < _GIVE_UP_AFTER
+        }
+
+
+def encode_entry(entry: Entry) -> list[bytes]:
+    """The values of one or more messages, to be written in order."""
+    parts = cut(whole := pack(_MARK, *_framed(entry)))
+    if len(parts) == 1:
+        return [whole]
+    header = {"kind": "part", "entry": secrets.token_hex(8), "count": len(parts)}
+    return [pack(_MARK, header | {"index": index}, part) for index, part in enumerate(parts)]
+
+
+def decode_entry(data: bytes) -> Entry | Part:
     header, body = unpack(_MARK, data)
     try:
         match header["kind"]:
-            case "columns":
-                return _columns(header, _decompress(body))
-            case "parcel":
-                return Parcel(header["office"], Origin(*header["origin"]), header["tile"], body)
+            case "readings":
+                return Columns.decode(header, body)
+            case "message":
+                return Message(tuple(header["offices"]), Origin(*header["origin"]), header["tile"], body)
             case "tick":
                 return Tick(header["wall"])
             case "rules":
-                return Rules(header["versions"], body)
+                return _rules(header, body)
+            case "part":
+                return Part(header["entry"], header["index"], header["count"], body)
+            # Version 1 had an entry for each office.
+            case "columns":
+                return Columns.decode_version_1(header, body)
+            case "parcel":
+                return Message((header["office"],), Origin(*header["origin"]), header["tile"], body)
     except (LookupError, TypeError, ValueError, zstandard.ZstdError) as error:
         raise InputError("it is damaged") from error
     raise InputError("it is of no known kind")
 
 
-def _columns(header: dict[str, Any], body: bytes) -> Columns:
-    rows, elements = header["rows"], header["elements"]
-    integers = np.frombuffer(body, "<i8", 7 * rows).reshape(7, rows)
-    values = np.frombuffer(body, "<f8", len(elements) * rows, integers.nbytes).reshape(len(elements), rows)
-    stations = np.array(orjson.loads(body[integers.nbytes + values.nbytes :]), np.str_)
-    time, issued, origin, message = integers[3:]
-    readings = Readings(stations, time, issued, dict(zip(elements, values, strict=True)), origin, message)
-    return Columns(header["office"], header["topic"], integers[:3], readings)
+def _framed(entry: Entry) -> tuple[dict[str, Any], bytes]:
+    match entry:
+        case Columns():
+            header, body = entry.encode()
+            return {"kind": "readings"} | header, body
+        case Message(offices, origin, is_tile, payload):
+            return {"kind": "message", "offices": offices, "origin": [*origin], "tile": is_tile}, payload
+        case Tick(wall):
+            return {"kind": "tick", "wall": wall}, b""
+        case Rules(versions, compressed, annexes):
+            packed = annexes or {}
+            sizes = {office: (annex.digest, len(annex.data)) for office, annex in packed.items()}
+            body = b"".join((*(annex.data for annex in packed.values()), compressed))
+            return {"kind": "rules", "versions": versions, "annexes": sizes}, body
+
+
+def _rules(header: dict[str, Any], body: bytes) -> Rules:
+    annexes, start = {}, 0
+    for office, (digest, size) in header.get("annexes", {}).items():
+        annexes[office] = PackedAnnex(digest, body[start : start + size])
+        start += size
+    return Rules(header["versions"], body[start:], annexes if "annexes" in header else None)

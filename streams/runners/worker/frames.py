@@ -6,8 +6,9 @@ from typing import Any
 import orjson
 
 from criteria.errors import InputError
+from streams.kafka.topics import VALUE_BYTES
 
-VERSION = 1
+VERSION = 2
 
 _PREFIX = struct.Struct("<4sHI")  # mark, version, length of the header
 
@@ -32,3 +33,9 @@ def unpack(mark: bytes, data: bytes) -> tuple[dict[str, Any], bytes]:
         return orjson.loads(data[_PREFIX.size : body]), data[body:]
     except orjson.JSONDecodeError:
         raise InputError("it is damaged") from None
+
+
+def cut(data: bytes) -> list[bytes]:
+    """Parts that each fit in a Kafka message, with room for a frame."""
+    size = VALUE_BYTES - 1000
+    return [data[start : start + size] for start in range(0, len(data), size)]

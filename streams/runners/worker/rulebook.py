@@ -1,8 +1,12 @@
 """This worker's rules. They reach the offices through the log, in order with the readings."""
 
+import asyncio
 import logging
+from collections.abc import Iterator
 
+from criteria.rules.ruleset import OfficeRules, RuleSet
 from streams.runners.rule_files import RuleFiles
+from streams.runners.worker.annexes import NO_ANNEX, OfficeAnnex, PackedAnnex
 from streams.runners.worker.entries import Rules, encode_entry, partition_of
 from streams.runners.worker.outbox import Outbox, Outgoing
 from streams.runners.worker.router import Router
@@ -10,24 +14,52 @@ from streams.runners.worker.router import Router
 log = logging.getLogger(__name__)
 
 
-class Rulebook:
-    def __init__(self, files: RuleFiles) -> None:
-        self.files = files
-        self._route_by_the_files()
+class LocalRules:
+    """The rules in this worker's own files. Where the log names the same, they need not be read from it."""
 
-    async def announce(self, outbox: Outbox, topic: str, partitions: int) -> None:
-        """Put the rules in the log. Only then is anything routed by them."""
-        offices = self.files.ruleset.offices
-        messages = []
+    def __init__(self, ruleset: RuleSet) -> None:
+        self.ruleset = ruleset
+        self._digests: dict[tuple[str, str], str] = {}  # by office and version
+
+    def entries(self, partitions: int) -> Iterator[Rules]:
+        """One for each partition."""
         for partition in range(partitions):
-            ours = {
-                code: rules for code, rules in offices.items() if partition_of(code, partitions) == partition
-            }
-            messages.append(Outgoing(topic, None, encode_entry(Rules.of(ours)), partition))
-        await outbox.deliver(messages)
-        self._route_by_the_files()
-        log.info("Rules sent. Areas: %d. Offices: %d", len(self.office_of_area), len(offices))
+            offices = self.ruleset.offices.items()
+            ours = {code: rules for code, rules in offices if partition_of(code, partitions) == partition}
+            entry = Rules.of(ours, self.ruleset.annex)
+            for code, annex in (entry.annexes or {}).items():
+                self._digests[code, ours[code].version] = annex.digest
+            yield entry
 
-    def _route_by_the_files(self) -> None:
-        self.router = Router(self.files.ruleset)
-        self.office_of_area = {area.code: area.office for area in self.files.ruleset.areas}
+    def annex_for(self, rules: OfficeRules) -> OfficeAnnex:
+        if (key := (rules.office, rules.version)) not in self._digests:
+            self._digests[key] = PackedAnnex.of(rules, self.ruleset.annex).digest
+        return OfficeAnnex(self._digests[key], self.ruleset.annex) if self._digests[key] else NO_ANNEX
+
+
+class Rulebook:
+    def __init__(self, files: RuleFiles, partitions: int) -> None:
+        self.files = files
+        self.local = LocalRules(files.ruleset)
+        self._partitions = partitions
+        self._route_by(files.ruleset)
+
+    async def announce(self, outbox: Outbox, topic: str) -> None:
+        """Put the rules in the log. Only then is anything routed by them."""
+        local = LocalRules(self.files.ruleset)
+
+        def encode() -> list[Outgoing]:
+            entries = enumerate(local.entries(self._partitions))
+            return [
+                Outgoing(topic, None, value, at) for at, entry in entries for value in encode_entry(entry)
+            ]
+
+        messages = await asyncio.to_thread(encode)
+        self.local = local
+        await outbox.deliver(messages)
+        self._route_by(local.ruleset)
+        log.info("Rules sent. Areas: %d. Offices: %d", len(self.office_of_area), len(local.ruleset.offices))
+
+    def _route_by(self, ruleset: RuleSet) -> None:
+        self.router = Router(ruleset, self._partitions)
+        self.office_of_area = {area.code: area.office for area in ruleset.areas}

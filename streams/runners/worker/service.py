@@ -13,18 +13,20 @@ import orjson
 from criteria.errors import InputError
 from criteria.records.alerts import Alert
 from streams.kafka.connection import Connection
+from streams.kafka.inspection import check_topics
+from streams.kafka.positions import InputPositions
 from streams.kafka.progress import watch_progress
 from streams.kafka.reading import read_topic
 from streams.outputs.serving import listen, serving, url_of
 from streams.runners.rule_files import RuleFiles
 from streams.runners.worker.agents import Context
-from streams.runners.worker.app import Membership
 from streams.runners.worker.health import Health
 from streams.runners.worker.metrics import WorkerMetrics
 from streams.runners.worker.outbox import Outbox
+from streams.runners.worker.page_topics import PageTopics
 from streams.runners.worker.rulebook import Rulebook
 from streams.runners.worker.web import routes
-from streams.runners.worker.worker import Worker
+from streams.runners.worker.worker import Membership, Worker
 
 log = logging.getLogger(__name__)
 
@@ -55,16 +57,16 @@ async def run(connection: Connection, files: RuleFiles, settings: Settings) -> N
     resources = AsyncExitStack()
     try:
         stop = asyncio.create_task(stopping.wait())
-        starting = asyncio.create_task(_start(connection, Rulebook(files), settings, resources))
+        starting = asyncio.create_task(_start(connection, files, settings, resources))
         await asyncio.wait([starting, stop], return_when=asyncio.FIRST_COMPLETED)
         if starting.cancel():
             return
         worker, jobs = starting.result()
-        await _first_of(worker, [*jobs, stop])
+        await _first_of([*jobs, stop])
 
         log.info("Stopping")
-        storing = asyncio.create_task(worker.app.consumer.release())
-        if not await _first_of(worker, [storing], STOP_SECONDS):
+        storing = asyncio.create_task(worker.consumer.release())
+        if not await _first_of([*jobs, storing], STOP_SECONDS):
             raise InputError(
                 "stopped without a checkpoint. The next worker judges from the last one", connection.place
             )
@@ -74,7 +76,7 @@ async def run(connection: Connection, files: RuleFiles, settings: Settings) -> N
 
 
 async def _start(
-    connection: Connection, rulebook: Rulebook, settings: Settings, resources: AsyncExitStack
+    connection: Connection, files: RuleFiles, settings: Settings, resources: AsyncExitStack
 ) -> tuple[Worker, list[asyncio.Task[None]]]:
     listener = resources.enter_context(listen(settings.host, settings.port))
     topics = connection.topics
@@ -92,29 +94,34 @@ async def _start(
     health = Health(settings.stuck_after)
     health.start_watchdog()
     metrics = WorkerMetrics(lambda: worker.judge.offices, health, (*topics.inputs, topics.log))
-    outbox = Outbox(await resources.enter_async_context(connection.producer()))
-    progress = await resources.enter_async_context(watch_progress(connection))
-    context = Context(topics, partitions, outbox, rulebook, health, metrics)
-    membership = Membership(
-        (settings.advertise or url_of(listener)).rstrip("/"), partitions, settings.session_timeout
+    producer = await resources.enter_async_context(connection.producer())
+    progress = await resources.enter_async_context(watch_progress(connection, counts))
+    letter_bytes = (await check_topics(connection, counts)).value_bytes(topics.dead_letters)
+    context = Context(
+        topics, partitions, Outbox(producer), Rulebook(files, partitions), health, metrics, letter_bytes
     )
-    worker: Worker = Worker(connection, context, progress, membership, encoders, settings.checkpoint_every)
+    membership = Membership((settings.advertise or url_of(listener)).rstrip("/"), settings.session_timeout)
+    inputs = InputPositions(connection, progress, producer)
+    worker: Worker = Worker(
+        connection, context, progress, inputs, membership, encoders, settings.checkpoint_every
+    )
+    page_topics = PageTopics(connection)
     await resources.enter_async_context(
-        serving(listener, routes(worker, context, settings.token, settings.generated))
+        serving(listener, routes(worker, context, settings.token, settings.generated, page_topics))
     )
     log.info("Status page and metrics at %s", url_of(listener))
 
-    levels = await resources.enter_async_context(read_topic(connection, topics.levels))
-    jobs = [asyncio.create_task(job) for job in await worker.prepare(levels)]
+    levels = await resources.enter_async_context(
+        read_topic(connection, topics.levels, partitions=range(counts[topics.levels]))
+    )
+    jobs = [asyncio.create_task(job) for job in (*worker.jobs(levels), page_topics.follow())]
     resources.push_async_callback(_shut_down, worker, jobs)
     return worker, jobs
 
 
-async def _first_of(worker: Worker, jobs: list[asyncio.Task[Any]], timeout: float | None = None) -> bool:
-    """Wait for a job to end, and say whether one did. Raises what made it, or Faust, fail."""
-    done, _ = await asyncio.wait(
-        [*jobs, worker.app.failure], timeout=timeout, return_when=asyncio.FIRST_COMPLETED
-    )
+async def _first_of(jobs: list[asyncio.Task[Any]], timeout: float | None = None) -> bool:
+    """Wait for a job to end, and say whether one did. Raises what made it fail."""
+    done, _ = await asyncio.wait(jobs, timeout=timeout, return_when=asyncio.FIRST_COMPLETED)
     for job in done:
         job.result()
     return bool(done)

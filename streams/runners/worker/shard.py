@@ -1,69 +1,117 @@
-"""One partition of the log, and the offices that it holds."""
+"""One partition of the log: it turns entries into steps for its offices, and stores and restores them."""
 
 import logging
-import math
 import time
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import chain
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
 
-import orjson
 from aiokafka import ConsumerRecord
 
 from criteria.errors import InputError
-from criteria.rules.ruleset import OfficeRules, RuleSet
-from streams.kafka.dead_letters import DeadLetter, dead_letter
-from streams.runners.worker.checkpoints import Bookmark, Checkpoint
-from streams.runners.worker.desk import Desk, EngineFault, Output
-from streams.runners.worker.entries import Columns, Parcel, Rules, Tick, decode_entry, partition_of
+from criteria.rules.ruleset import OfficeRules
+from streams.kafka.dead_letters import DeadLetter, Origin, dead_letter
+from streams.runners.worker.annexes import NO_ANNEX, OfficeAnnex, PackedAnnex
+from streams.runners.worker.checkpoints import Bookmark, Checkpoint, Stored, Writes
+from streams.runners.worker.columns import Columns
+from streams.runners.worker.entries import (
+    Assembly,
+    Entry,
+    Message,
+    Part,
+    Rules,
+    Tick,
+    decode_entry,
+    partition_of,
+)
 from streams.runners.worker.frames import NewerFormat
+from streams.runners.worker.judging import Judging
+from streams.runners.worker.repeats import Marks, is_new, without_repeats
 from streams.runners.worker.router import origin_of
+from streams.runners.worker.rulebook import LocalRules
+from streams.runners.worker.steps import Adopt, JudgeMessage, JudgeReadings, PassTime, Step
 
 log = logging.getLogger(__name__)
 
 # A checkpoint is due after this much judging, which bounds the time to recover,
 WORK_SECONDS = 2.0
-# or after this much input, which bounds what the desks keep for rolling back.
-VOLUME_BYTES = 16 * 2**20
-_ROWS_AT_ONCE = 16_384  # the worker answers nothing else during one call of the engine
+# or after this much input, which bounds what is kept for rolling back.
+VOLUME_BYTES = 32 * 2**20
+_ENTRIES_AT_ONCE = 64
+
+
+@dataclass
+class Plan:
+    """What a stretch of the log asks for."""
+
+    steps: dict[str, list[Step]] = field(default_factory=lambda: defaultdict(list))  # by office
+    dead_letters: list[DeadLetter] = field(default_factory=list)
+    oldest_input: int | None = None  # Kafka's timestamp of the first message that it came from
+
+
+@dataclass
+class _Place:
+    """An office's place in the log and in the table."""
+
+    stored: Stored
+    judged_until: int = 0  # entries before this offset are in the state that it started from
+    generation: int = 0
+    marks: Marks = field(default_factory=dict)
 
 
 class Shard:
-    """`local_rules` gives this worker's own. They supply the annex; all else is taken from the log."""
-
     def __init__(
-        self, partition: int, partitions: int, table: Mapping[str, bytes], local_rules: Callable[[], RuleSet]
+        self,
+        partition: int,
+        partitions: int,
+        table: Mapping[str, bytes],
+        judging: Judging,
+        local_rules: Callable[[], LocalRules],
     ) -> None:
         self.partition = partition
-        self.desks: dict[str, Desk] = {}
-        self.oldest_input: int | None = None  # Kafka's timestamp of the first message in the last batch
         self._partitions = partitions
+        self._judging = judging
         self._local_rules = local_rules
         self._bookmark = f"{Bookmark.PREFIX}{partition}"
-        self._waiting: dict[str, list[Columns]] = defaultdict(list)
-        self.position = self._restore(table)  # the next offset to judge
+        self._places: dict[str, _Place] = {}
+        self._assembly = Assembly()
         self._start_period()
+        self.position = self._restore(table)  # the next offset to judge
 
-    def judge(self, messages: Sequence[ConsumerRecord], deadline: float = math.inf) -> Iterator[Output]:
-        """Yields after each call of the engine, so that the caller can let other work in.
+    @property
+    def offices(self) -> list[str]:
+        return [office for office in self._places if office in self._judging.annexes]
 
-        Past the deadline it takes no further message, and `position` says how far it came.
-        """
-        started, self.oldest_input = time.process_time(), None
-        for message in messages:
-            yield from self._take(message)
-            if time.monotonic() > deadline:
+    def take(self, messages: deque[ConsumerRecord], plan: Plan, most_bytes: int) -> None:
+        """Move the first of the messages into the plan, which must then be run before anything is stored."""
+        enough = self._volume + most_bytes
+        for _ in range(min(len(messages), _ENTRIES_AT_ONCE)):
+            message = messages.popleft()
+            try:
+                if entry := self._entry_in(message):
+                    self._plan(entry, origin_of(message), plan)
+            except NewerFormat as error:
+                raise InputError(
+                    error.cause, f"{message.topic}/{message.partition}@{message.offset}"
+                ) from error
+            except InputError as error:
+                plan.dead_letters += [
+                    dead_letter(origin_of(message), "malformed", str(error), message.value or b"")
+                ]
+            self.position = message.offset + 1
+            if self._volume >= enough:
                 break
-        yield from self._judge_all_waiting()
-        self.position = message.offset + 1
-        self._work += time.process_time() - started
 
     def skip_to(self, offset: int) -> None:
         """The log does not go on where we left it: it has expired, or it was made anew."""
         if offset < self.position:
-            for desk in self.desks.values():
-                desk.judged_until = 0
-        self.position, self._work = offset, WORK_SECONDS
+            for place in self._places.values():
+                place.judged_until = 0
+        self.position, self._assembly, self._work = offset, Assembly(), WORK_SECONDS
+
+    def count_work(self, seconds: float) -> None:
+        self._work += seconds
 
     def checkpoint_is_due(self, interval: float) -> bool:
         """The interval holds for idle offices too, so that none needs the log from long ago."""
@@ -73,31 +121,41 @@ class Shard:
             or time.monotonic() >= self._since + interval
         )
 
-    def checkpoint(self) -> dict[str, bytes]:
-        """Values for the table, to be written in this order."""
-        values = {office: desk.checkpoint(self.position).encode() for office, desk in self.desks.items()}
+    def checkpoint(self) -> list[Writes]:
+        """For the table. Kafka must have all of one before it is sent any of the next."""
+        annexes, states, last = Writes(), Writes(), Writes()
+        read_from = self._assembly.needed_from(self.position)
+        for office in self.offices:
+            place, (digest, annex) = self._places[office], self._judging.annexes[office]
+            if not place.stored.has_annex(digest):
+                packed = PackedAnnex.of(self._judging.engine.offices[office].rules, annex)
+                annexes |= place.stored.write_annex(packed._replace(digest=digest))
+            place.generation += 1
+            offset, state = max(self.position, place.judged_until), self._judging.dump(office)
+            checkpoint = Checkpoint(offset, read_from, place.generation, digest, place.marks, state)
+            states |= place.stored.write_checkpoint(checkpoint)
+            last |= place.stored.delete_replaced()
         self._start_period()
-        return values | {self._bookmark: Bookmark(self.position, self._partitions).encode()}
+        return [annexes, states, last | {self._bookmark: Bookmark(read_from, self._partitions).encode()}]
 
     def _start_period(self) -> None:
         self._since, self._work, self._volume = time.monotonic(), 0.0, 0
 
+    # From the table
+
     def _restore(self, table: Mapping[str, bytes]) -> int:
-        ruleset, offsets = self._local_rules(), {self._bookmark: 0}
-        for key, value in table.items():
-            try:
-                if key == self._bookmark:
-                    offsets[key] = self._read_bookmark(value)
-                elif (
-                    not key.startswith(Bookmark.PREFIX)
-                    and partition_of(key, self._partitions) == self.partition
-                ):
-                    checkpoint = Checkpoint.decode(value)
-                    self.desks[key] = Desk.restore(checkpoint, ruleset.annex, ruleset.offices.get(key))
-                    offsets[key] = checkpoint.offset
-            except InputError as error:
-                raise InputError(error.cause, f"the checkpoint of {key}") from error
-        return min(offsets.values())
+        key = self._bookmark
+        try:
+            offsets = [self._read_bookmark(table[key]) if key in table else 0]
+            for key, stored in Stored.by_office(table).items():
+                if partition_of(key, self._partitions) == self.partition:
+                    self._places[key] = _Place(stored)
+                    if checkpoint := stored.read_checkpoint(table):
+                        self._load(key, checkpoint, table)
+                        offsets.append(checkpoint.read_from)
+        except InputError as error:
+            raise InputError(error.cause, f"the checkpoint of {key}") from error
+        return min(offsets)
 
     def _read_bookmark(self, value: bytes) -> int:
         bookmark = Bookmark.decode(value)
@@ -108,90 +166,91 @@ class Shard:
             )
         return bookmark.offset
 
-    def _take(self, message: ConsumerRecord) -> Iterator[Output]:
-        try:
-            entry = decode_entry(message.value or b"")
-        except NewerFormat as error:
-            raise InputError(error.cause, f"{message.topic}/{message.partition}@{message.offset}") from error
-        except InputError as error:
-            yield Output([], [dead_letter(origin_of(message), "malformed", str(error), message.value or b"")])
-            return
+    def _load(self, office: str, checkpoint: Checkpoint, table: Mapping[str, bytes]) -> None:
+        local, stored = self._local_rules(), self._places[office].stored
+        self._places[office] = _Place(stored, checkpoint.offset, checkpoint.generation, checkpoint.marks)
+        likely_rules = local.ruleset.offices.get(office)
+        annex = local.annex_for(likely_rules) if likely_rules else NO_ANNEX
+        if checkpoint.annex is None:
+            self._work = WORK_SECONDS  # an earlier release wrote it, and must not take it up again
+        elif not checkpoint.annex:
+            annex = NO_ANNEX
+        elif checkpoint.annex != annex.digest:
+            if packed := stored.read_annex(checkpoint.annex, table):
+                annex = packed.opened()
+            else:
+                log.warning("The stored annex of office %s is gone, so it goes on with this worker's", office)
+        self._judging.load(office, checkpoint.state, annex, likely_rules)
 
+    # From the log
+
+    def _entry_in(self, message: ConsumerRecord) -> Entry | None:
+        entry = decode_entry(message.value or b"")
+        while isinstance(entry, Part):
+            if (whole := self._assembly.add(entry, message.offset)) is None:
+                return None
+            entry = decode_entry(whole)
+        return entry
+
+    def _plan(self, entry: Entry, where: Origin, plan: Plan) -> None:
         match entry:
-            case Columns() | Parcel() if entry.office not in self.desks:
-                yield Output([], list(_returned(entry)))
-            case Columns() | Parcel() if message.offset < self.desks[entry.office].judged_until:
-                pass
-            case Columns(office, sources=sources, readings=readings):
-                self._note_input(int(sources[2, 0]), len(readings) * 8 * (len(readings.values) + 8))
-                self._waiting[office].append(entry)
-                rows = sum(len(waiting.readings) for waiting in self._waiting[office])
-                if rows >= _ROWS_AT_ONCE or self.desks[office].office.would_judge_singly(readings):
-                    yield from self._judge_waiting(office)
-            case Parcel(office, origin, payload=payload):
-                self._note_input(origin.timestamp, len(payload))
-                yield from self._judge_waiting(office)
-                yield self.desks[office].judge_parcel(entry)
+            case Columns(offices, _, messages, readings):
+                self._note_input(plan, int(messages[2, 0]), len(readings) * 8 * (len(readings.values) + 8))
+                for office, place in self._awaiting(offices, where):
+                    if fresh := without_repeats(place.marks, entry):
+                        _add_readings(plan.steps[office], fresh)
+            case Message(offices, origin, is_tile, payload):
+                self._note_input(plan, origin.timestamp, len(payload))
+                for office, place in self._awaiting(offices, where):
+                    if is_new(place.marks, origin):
+                        plan.steps[office].append(JudgeMessage(origin, is_tile, payload))
             case Tick(wall) if wall is not None:
-                yield from self._judge_all_waiting()
-                for desk in self._desks_at(message.offset).values():
-                    yield _unless_it_fails(message, desk.tick, wall)
+                step = PassTime(where, wall)
+                for office, _ in self._awaiting(tuple(self._places), where):
+                    plan.steps[office].append(step)
             case Rules():
-                yield from self._judge_all_waiting()
-                yield from self._adopt(entry, message)
+                for adoption in list(self._adoptions(entry, where, plan)):
+                    plan.steps[adoption.rules.office].append(adoption)
 
-    def _adopt(self, entry: Rules, message: ConsumerRecord) -> Iterator[Output]:
-        local, desks = self._local_rules(), self._desks_at(message.offset)
-        data = None
-        for office in sorted(desks.keys() | (entry.versions.keys() - self.desks.keys())):
-            desk = desks.get(office)
-            at_hand = (desk and desk.office.rules, local.offices.get(office))
-            rules = next(
-                (each for each in at_hand if each and each.version == entry.versions.get(office)), None
-            )
-            if office not in entry.versions:
-                rules = OfficeRules(office, ())
-            elif rules is None:
-                data = data or entry.data()
-                rules = OfficeRules.from_data(data[office])
-            annex_digest = local.annex.digest(office)
-            if rules.areas and rules.annex_digest != annex_digest:
-                log.warning(
-                    "Office %s is judged with this worker's annex, not the one sent with its rules", office
-                )
+    def _awaiting(self, offices: tuple[str, ...], where: Origin) -> Iterator[tuple[str, _Place]]:
+        """Those of the offices whose state does not hold this entry yet."""
+        for office in offices:
+            if office not in self._places:
+                self._places[office] = _Place(Stored(office))
+            if self._places[office].judged_until <= where.offset:
+                yield office, self._places[office]
 
-            if desk is None:
-                self.desks[office] = Desk.open(rules, local.annex)
-            elif (rules.version, annex_digest) != (desk.office.rules.version, desk.annex.digest(office)):
-                log.info("Office %s takes rules %s", office, rules.version)
-                yield _unless_it_fails(message, desk.adopt, rules, local.annex)
-
-    def _desks_at(self, offset: int) -> dict[str, Desk]:
-        return {office: desk for office, desk in self.desks.items() if desk.judged_until <= offset}
-
-    def _note_input(self, stamp: int, size: int) -> None:
-        self.oldest_input = self.oldest_input or stamp
+    def _note_input(self, plan: Plan, stamp: int, size: int) -> None:
+        plan.oldest_input = min(plan.oldest_input or stamp, stamp)
         self._volume += size
 
-    def _judge_waiting(self, office: str) -> Iterator[Output]:
-        return self.desks[office].judge_columns(self._waiting.pop(office, ()))
+    def _adoptions(self, entry: Rules, where: Origin, plan: Plan) -> Iterator[Adopt]:
+        local, held, data = self._local_rules(), self._judging.engine.offices, cache(entry.data)
+        known = {office for office in self._places if office in held or plan.steps.get(office)}
+        for office, _ in self._awaiting(tuple(sorted(known | entry.versions.keys())), where):
+            if office not in entry.versions:
+                yield Adopt(where, OfficeRules(office, ()), NO_ANNEX)
+                continue
+            at_hand = local.ruleset.offices.get(office), held[office].rules if office in held else None
+            same = (rules for rules in at_hand if rules and rules.version == entry.versions[office])
+            rules = next(same, None) or OfficeRules.from_data(data()[office])
+            yield Adopt(where, rules, self._annex_in(entry, rules))
 
-    def _judge_all_waiting(self) -> Iterator[Output]:
-        return chain.from_iterable(map(self._judge_waiting, list(self._waiting)))
+    def _annex_in(self, entry: Rules, rules: OfficeRules) -> OfficeAnnex:
+        local = self._local_rules()
+        if entry.annexes is None:
+            if rules.annex_digest != local.ruleset.annex.digest(rules.office):
+                log.warning(
+                    "Office %s is judged with this worker's annex, not the one of its rules", rules.office
+                )
+            return local.annex_for(rules)
+        packed = entry.annexes[rules.office]
+        at_hand = local.annex_for(rules), self._judging.annexes.get(rules.office, NO_ANNEX)
+        return next((annex for annex in at_hand if annex.digest == packed.digest), None) or packed.opened()
 
 
-def _unless_it_fails(message: ConsumerRecord, step: Callable[..., Output], *arguments: object) -> Output:
-    try:
-        return step(*arguments)
-    except EngineFault as fault:
-        return Output([], [dead_letter(origin_of(message), "engine_error", str(fault), b"")])
-
-
-def _returned(entry: Columns | Parcel) -> Iterator[DeadLetter]:
-    """Only where both the office's checkpoint and the start of the log are lost."""
-    reason = f"the log holds no rules for office {entry.office}. A worker sends them when it starts"
-    if isinstance(entry, Parcel):
-        yield dead_letter(entry.origin, "no_rules", reason, entry.payload)
+def _add_readings(steps: list[Step], entry: Columns) -> None:
+    if steps and isinstance(last := steps[-1], JudgeReadings):
+        steps[-1] = JudgeReadings((*last.entries, entry))
     else:
-        for row, record in enumerate(entry.readings.records()):
-            yield dead_letter(entry.origin(row), "no_rules", reason, orjson.dumps(record))
+        steps.append(JudgeReadings((entry,)))

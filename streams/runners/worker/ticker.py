@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from contextlib import suppress
 
 from aiokafka.errors import KafkaError
@@ -17,7 +16,6 @@ from streams.runners.worker.outbox import Outgoing
 log = logging.getLogger(__name__)
 
 TICK_SECONDS = 1
-COMMIT_SECONDS = 0.2
 # An office counts its silence from the first tick after its data, so a tick must not be much older than that.
 _STALEST_TICK = 30
 
@@ -37,18 +35,13 @@ class Ticker:
                 await asyncio.wait_for(self._consumer.took_over.wait(), TICK_SECONDS)
             self._consumer.took_over.clear()
 
-    async def keep_committing(self) -> None:
-        while True:
-            await asyncio.sleep(COMMIT_SECONDS)
-            await self._consumer.commit_positions()
-
     async def tick(self) -> None:
         try:
             wall = await self._survey()
         except KafkaError as error:
             log.warning("Cannot read the offsets: %s", error)
             wall = None
-        topic, value = self._context.topics.log, encode_entry(Tick(wall))
+        topic, (value,) = self._context.topics.log, encode_entry(Tick(wall))
         ours = [tp.partition for tp in self._consumer.positions if tp.topic == topic]
         await self._context.outbox.deliver(Outgoing(topic, None, value, partition) for partition in ours)
 
@@ -57,7 +50,7 @@ class Ticker:
 
         Moving the clock past waiting input would, after an outage, expire levels ahead of the backlog.
         """
-        context, now = self._context, int(time.time())
+        context, now = self._context, self._context.outbox.now()
         inputs = self._progress.partitions(*context.topics.inputs)
         ends = await self._progress.ends({*inputs, *self._consumer.positions})
         lags = {

@@ -3,22 +3,34 @@
 import asyncio
 import logging
 from collections.abc import Coroutine, Iterable
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from aiokafka import TopicPartition
 
 from streams.kafka.connection import Connection
+from streams.kafka.group import wait_for_older_workers
+from streams.kafka.positions import InputPositions
 from streams.kafka.progress import Offsets, Progress
 from streams.kafka.reading import TopicReader
 from streams.runners.worker.agents import Context, Encoders, Judge, route
-from streams.runners.worker.app import App, Membership
+from streams.runners.worker.consumer import BatchConsumer
 from streams.runners.worker.entries import partition_of
+from streams.runners.worker.faust_adapter import App
 from streams.runners.worker.health import BROKER, GROUP, duty_of
 from streams.runners.worker.levels import LevelBook
 from streams.runners.worker.ticker import Ticker
 
 log = logging.getLogger(__name__)
+
+COMMIT_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Membership:
+    url: str  # where other workers reach this one
+    session_timeout: float
 
 
 class Worker:
@@ -27,6 +39,7 @@ class Worker:
         connection: Connection,
         context: Context,
         progress: Progress,
+        inputs: InputPositions,
         membership: Membership,
         encoders: Encoders,
         checkpoint_every: float,
@@ -34,14 +47,23 @@ class Worker:
         self.connection = connection
         self.levels = LevelBook(context.topics.levels, context.outbox)
         self.judge = Judge(context, self.levels, encoders, checkpoint_every)
-        self.app = App(self, membership, partial(route, context), self.judge.handle)
         self._context = context
         self._progress = progress
+        self._inputs = inputs
         self._url = membership.url
+        self._is_standing_by = False
+
+        topics, consumer = context.topics, partial(BatchConsumer, owner=self)
+        self.app = App(topics.worker_group, membership.url, membership.session_timeout, consumer)
+        self._checkpoints = self.app.add_table(topics.checkpoints, context.partitions)
+        self.app.add_agent("route", topics.inputs, partial(route, context))
+        self.app.add_agent("judge", (topics.log,), self.judge.handle)
+        self.consumer = cast(BatchConsumer, self.app.consumer)
 
     @property
     def is_ready(self) -> bool:
-        return self.app.consumer.has_taken_over and self.judge.has_caught_up
+        """One that stands by is, so that a rolling upgrade goes on to stop the workers that it waits for."""
+        return self._is_standing_by or (self.consumer.has_taken_over and self.judge.has_caught_up)
 
     def peer_of(self, office: str) -> str | None:
         """The address of the other worker that judges an office."""
@@ -51,19 +73,14 @@ class Worker:
                 return url.rstrip("/")
         return None
 
-    async def prepare(self, levels: TopicReader) -> list[Coroutine[Any, Any, None]]:
-        """Do what comes before joining, and give the jobs that make up the rest of the worker's life."""
-        async for messages in levels.backlog():
-            self.levels.see(messages)
-            self._context.health.advance(GROUP)
-        await self._announce_rules()
-        ticker = Ticker(self._context, self._progress, self.app.consumer)
+    def jobs(self, levels: TopicReader) -> list[Coroutine[Any, Any, None]]:
+        """They make up the worker's life, and end only by failing."""
+        ticker, has_read_levels = Ticker(self._context, self._progress, self.consumer), asyncio.Event()
         return [
-            self._run_app(),
+            self._follow(levels, has_read_levels),
+            self._work(has_read_levels),
             ticker.keep_ticking(),
-            ticker.keep_committing(),
-            self._follow(levels),
-            self._reload(),
+            self._keep_committing(),
         ]
 
     async def take_over(self, partitions: set[TopicPartition]) -> Offsets:
@@ -71,8 +88,9 @@ class Worker:
         ours = sorted(partitions)
         inputs = [tp for tp in ours if tp.topic != topics.log]
         ends = await self._progress.ends(tp for tp in ours if tp.topic == topics.log)
-        starts = await self._input_starts(inputs)
-        self.judge.take_over(self.app.checkpoints.data, {tp.partition: end for tp, end in ends.items()})
+        starts, lost = await self._inputs.starts(inputs)
+        self._context.metrics.gaps.inc(len(lost))
+        self.judge.take_over(self._checkpoints, {tp.partition: end for tp, end in ends.items()})
         names = list(map(duty_of, ours))
         self._context.health.expect([BROKER, *names])
         log.info("Took over %s", ", ".join(names) or "nothing: there are more workers than partitions")
@@ -82,6 +100,7 @@ class Worker:
         self._context.health.expect([GROUP])
         self._context.metrics.set_lag({})
         await self.judge.hand_over()
+        await self._inputs.remember(self.consumer.positions, now=True)
 
     async def ends(self, partitions: Iterable[TopicPartition]) -> Offsets:
         return await self._progress.ends(partitions)
@@ -90,26 +109,30 @@ class Worker:
         if names := list(map(duty_of, partitions)):
             self._context.health.advance(GROUP, *names)
 
-    async def _input_starts(self, inputs: list[TopicPartition]) -> Offsets:
-        committed, beginnings = await asyncio.gather(
-            self._progress.committed(inputs), self._progress.beginnings(inputs)
-        )
-        for tp in inputs:
-            if 0 < committed[tp] < beginnings[tp]:
-                lost = beginnings[tp] - committed[tp]
-                log.critical(
-                    "DATA IS LOST: Kafka deleted %d messages of %s/%d before they were read", lost, *tp
-                )
-                self._context.metrics.gaps.inc()
-        return {tp: max(committed[tp], beginnings[tp]) for tp in inputs}
-
-    async def _run_app(self) -> None:
-        await self.app.start()
-        await asyncio.shield(self.app.failure)
-
-    async def _follow(self, levels: TopicReader) -> None:
+    async def _follow(self, levels: TopicReader, has_read: asyncio.Event) -> None:
+        async for messages in levels.backlog():
+            self.levels.see(messages)
+            self._context.health.advance(GROUP)
+        has_read.set()
         async for messages in levels.follow():
             self.levels.see(messages)
+
+    async def _work(self, has_read_levels: asyncio.Event) -> None:
+        await wait_for_older_workers(self.connection, self._stand_by)
+        self._is_standing_by = False
+        await self._announce_rules()
+        await has_read_levels.wait()
+        await asyncio.gather(self.app.run(), self._reload())
+
+    def _stand_by(self) -> None:
+        self._is_standing_by = True
+        self._context.health.advance(GROUP)
+
+    async def _keep_committing(self) -> None:
+        while True:
+            await asyncio.sleep(COMMIT_SECONDS)
+            await self.consumer.commit_positions()
+            await self._inputs.remember(self.consumer.positions)
 
     async def _reload(self) -> None:
         while True:
@@ -118,5 +141,4 @@ class Worker:
             self._context.metrics.rule_reloads.labels("ok").inc()
 
     async def _announce_rules(self) -> None:
-        context = self._context
-        await context.rulebook.announce(context.outbox, context.topics.log, context.partitions)
+        await self._context.rulebook.announce(self._context.outbox, self._context.topics.log)
