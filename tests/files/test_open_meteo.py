@@ -42,6 +42,8 @@ def test_real_open_meteo_replies_go_to_the_nearest_station(shared):
     ("variable", "unit", "given", "element", "value"),
     [
         ("wind_speed_10m", "km/h", 64.8, "wind_speed", 18),
+        ("wind_speed_10m", "km/h", "64.8", "wind_speed", 18),
+        ("weathercode", "wmo code", "1", "thunder", 0),
         ("windspeed_10m", "mp/h", 100, "wind_speed", 44.704),
         ("wind_speed_10m_jma_msm", "kn", 36, "wind_speed", 18.52),
         ("temperature_2m", "°F", 23, "temperature", -5),

@@ -191,7 +191,7 @@ def test_one_national_map_served_for_every_time_is_taken_once(server):
 
 
 @pytest.mark.parametrize(
-    ("weather", "thunder"), [([16, 0], 1), ([7, 0], 0), ([30, 0], None), ([16, 2], None)]
+    ("weather", "thunder"), [([16, 0], 1), ([7, 0], 0), ([1.0, 0], 0), ([30, 0], None), ([16, 2], None)]
 )
 def test_thunder_comes_from_the_weather_code(server, weather, thunder):
     server.put_map(WINTER, {"1": {"temp": [3, 0], "weather": weather}})

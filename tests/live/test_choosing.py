@@ -57,6 +57,8 @@ def test_a_named_feed_that_the_rules_cannot_use_says_what_is_lacking(server):
     inland = RuleSet([replace(area, tides=()) for area in shipped().values()])
     with pytest.raises(InputError, match="no area has a tide gauge"):
         Follower(["tide"], SourceOptions(mirror=server.url), ruleset=inland)
+    (note,) = Follower(["amedas", "tide"], SourceOptions(mirror=server.url), ruleset=inland).notes
+    assert note.startswith("tide: not followed, since no area has a tide gauge")
 
 
 def test_a_mirror_keeps_a_query_and_leaves_an_address_of_your_own_alone():

@@ -10,7 +10,7 @@ from streams.sources.live import quota
 from tests.live.following import Follower, do
 from tests.live.replies import forecast
 from tests.live.server import Fault
-from tests.live.towns import alerts, saza
+from tests.live.towns import SEA, alerts, saza
 
 POINTS = {"44132": (35.69, 139.75), "45212": (35.6, 140.1)}
 
@@ -136,3 +136,11 @@ def test_no_minute_hour_or_day_exceeds_its_limit(monkeypatch):
         calls.append(now[0])
     for window, most in ((MINUTE, 600), (HOUR, 5_000), (DAY, 10_000)):
         assert max(100 * sum(first <= call < first + window for call in calls) for first in calls) == most
+
+
+def test_a_request_that_keeps_failing_does_not_hold_up_the_others(server, tokyo):
+    server.forecast = tokyo
+    server.faults["cell_selection=land"].extend([Fault(400)] * 100)
+    follower = Follower(["open-meteo"], server.source_options(poll=0.01, marine_url=""), ruleset=saza())
+    follower.run(lambda: sum("cell_selection=sea" in request for request in server.requests) > 1)
+    assert {record["station"] for record in follower.records} == {SEA}

@@ -98,3 +98,10 @@ def test_nothing_is_judged_by_a_reply_that_is_not_as_expected(server, path, chan
     server.files[path] = change(server.files[path])
     follower = follow(server)
     assert not follower.records and follower.noted(words)
+
+
+def test_a_fault_in_a_later_day_does_not_cost_this_one(server):
+    server.files |= typhoon_files(
+        ISSUED, [*OVERHEAD, (24, 38, 131, 960, 35, 0.1), (48, 45, 140, "-", "-", 0)]
+    )
+    assert len(follow(server).records) == 25

@@ -96,10 +96,13 @@ class OpenMeteoFeed:
         self._context = context
         self._issued: dict[str, int] = {}  # of each station's last run
         self._waiting: list[tuple[str, list[str]]] = []  # the requests that are left of this round
+        self._next_round = 0.0
 
     async def poll(self) -> AsyncIterator[list[Record]]:
         self.interval = self._every
-        self._waiting = self._waiting or self._new_round()
+        if not self._waiting or time.monotonic() >= self._next_round:
+            self._waiting += [request for request in self._new_round() if request not in self._waiting]
+            self._next_round = time.monotonic() + self._every
         async with connect(self._mirror) as client:
             while self._waiting:
                 cells, stations = self._waiting[0]
@@ -107,8 +110,12 @@ class OpenMeteoFeed:
                 if wait := self._quota.wait(calls):
                     self.interval = wait  # rather than sleep here, so that the other feeds go on
                     break
+                try:
+                    runs = await self._fetch(client, cells, stations)
+                except FeedError:
+                    self._waiting.append(self._waiting.pop(0))  # so that it does not hold up the others
+                    raise
                 self._quota.spend(calls)
-                runs = await self._fetch(client, cells, stations)
                 fresh = {
                     id_: run for id_, run in runs.items() if run.issued[0] > self._issued.get(id_, NEVER)
                 }

@@ -47,9 +47,12 @@ def open_sources(
     if ruleset and not names and not options.watch:
         names = [name for name, use in uses.items() if use and _may_choose(name, options)]
         context.on_note(f"Following {', '.join(names)}")
-    for name in names:
-        if not uses.get(name, True):
+    unused = [name for name in names if not uses.get(name, True)]
+    names = [name for name in names if name not in unused]
+    for name in unused:
+        if not names and not options.watch:
             raise InputError(_LACKS[name], name)
+        context.on_note(f"{name}: not followed, since {_LACKS[name]}")
 
     feeds: list[Feed] = []
     if "jma" in names:

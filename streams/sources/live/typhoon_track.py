@@ -55,14 +55,20 @@ class Track:
 def read_track(document: Any, cyclone: str) -> Track:
     match document:
         case [{"part": "title", "issue": issue} as title, *parts] if parts:
-            positions = {each.time: each for each in map(_position, parts)}
+            positions = [_position(parts[0])]
         case _:
             raise InputError("not a typhoon's title and positions")
+    for part in parts[1:]:
+        if positions[-1].time >= positions[0].time + _RANGE:
+            break  # a fault in a later day must not cost this one
+        positions.append(_position(part))
+    if any(later.time < earlier.time for earlier, later in pairwise(positions)):
+        raise InputError("its positions are not in order of time")
     number = str(title.get("typhoonNumber"))
     name = (
         f"T{number}" if len(number) == 4 and number.isdigit() else cyclone
     )  # a depression has no number yet
-    return Track(name, _time(issue, "issue"), [positions[time] for time in sorted(positions)])
+    return Track(name, _time(issue, "issue"), positions)
 
 
 def cyclone_records(track: Track, extents: Sequence[Extent]) -> Iterator[dict[str, object]]:

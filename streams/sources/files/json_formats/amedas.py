@@ -24,7 +24,7 @@ _ELEMENTS = {
     "weather": "thunder",
 }
 # JMA's table 0 20 212 (自動観測による天気) ends with 16, 雷. Higher codes are reserved, unknown or missing.
-_THUNDER_OF_WEATHER = {code: int(code == 16) for code in range(17)}
+_THUNDER_OF_WEATHER = {str(code): int(code == 16) for code in range(17)}
 # Normal and nearly normal. A station with no snow gauge sends 0 cm with a null flag.
 _USABLE = (0, 1)
 _STAMP = re.compile(r"(?<![0-9])([0-9]{4})-?([0-9]{2})-?([0-9]{2})[T_-]?([0-9]{2})([0-9]{2})(?:00)?(?![0-9])")
@@ -83,7 +83,9 @@ def items(
 def _value(key: str, value: object, flag: object) -> object:
     if flag not in _USABLE:
         return None
-    return _THUNDER_OF_WEATHER.get(value) if key == "weather" and type(value) is int else value
+    if key == "weather":
+        return _THUNDER_OF_WEATHER.get(str(value).removesuffix(".0"))
+    return value
 
 
 def _station_of_point(document: dict[str, Any], place: str, name: PurePosixPath, context: ReadContext) -> str:

@@ -71,7 +71,7 @@ def _station(reply: Reply, place: str, is_alone: bool, context: ReadContext) -> 
         raise InputError(f"latitude and longitude are {quoted(here)}, not degrees", place)
     chosen = context.namer.chosen
     if is_alone and len(chosen) == 1:
-        context.on_note(f"{place}: read as the forecast for --station {chosen[0]}")
+        context.on_note(f"{place}: read as the model's for --station {chosen[0]}")
         return 0, chosen[0]
     distances = ((_kilometres(here, there), station) for station, there in context.points.items())
     distance, station = min(distances, default=(math.inf, ""))
@@ -81,7 +81,7 @@ def _station(reply: Reply, place: str, is_alone: bool, context: ReadContext) -> 
             "and longitude in its rule file, or pass one --station",
             place,
         )
-    context.on_note(f"{place}: read as the forecast for station {station}, {distance:.0f} km away")
+    context.on_note(f"{place}: read as the model's for station {station}, {distance:.0f} km away")
     return distance, station
 
 

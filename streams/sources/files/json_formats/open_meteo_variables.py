@@ -71,6 +71,7 @@ def columns_of(section: str, variables: Mapping[str, Any], units: object) -> Col
             raise InputError(f"{section}.{variable} does not have one value for each time")
         if all(cell is None for cell in cells):
             continue
+        cells = [_unquoted(cell) for cell in cells]
         unit = units.get(variable) if isinstance(units, dict) else None
         if element == "thunder":
             cells = [_thunder(cell) for cell in cells]
@@ -107,6 +108,14 @@ def with_our_snowfall(columns: Columns) -> Columns:
         estimated_snowfall(np.fmax(frozen, precipitation), temperature, humidity),
     )
     return columns | {"snowfall_1h": _filled(columns.get("snowfall_1h", absent), snow)}
+
+
+def _unquoted(cell: object) -> object:
+    """A number in quotes is still in the reply's unit, and must be converted like any other."""
+    try:
+        return float(cell) if isinstance(cell, str) else cell
+    except ValueError:
+        return cell
 
 
 def _thunder(code: Any) -> object:
