@@ -26,7 +26,7 @@ _ELEMENTS = {
 # JMA's table 0 20 212 (自動観測による天気) ends with 16, 雷. Higher codes are reserved, unknown or missing.
 _THUNDER_OF_WEATHER = {str(code): int(code == 16) for code in range(17)}
 # Normal and nearly normal. A station with no snow gauge sends 0 cm with a null flag.
-_USABLE = (0, 1)
+_USABLE = (0, 1, "0", "1")
 _STAMP = re.compile(r"(?<![0-9])([0-9]{4})-?([0-9]{2})-?([0-9]{2})[T_-]?([0-9]{2})([0-9]{2})(?:00)?(?![0-9])")
 _STATION = re.compile(r"(?<![0-9])[0-9]{5}(?![0-9])")
 
