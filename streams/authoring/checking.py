@@ -1,16 +1,18 @@
 """Whether rule files are valid, and what each area still lacks."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from criteria.errors import InputError
-from criteria.rules import conditions as c
 from criteria.rules.area import Area
 from criteria.rules.files import read_area, rule_paths
 from criteria.rules.ruleset import RuleSet
-from criteria.vocabulary import HAZARDS, Zone
-from streams.sources.files import StationNamer, read_normals
+from streams.authoring.hazard_table import Survey
+from streams.authoring.readiness import readiness
+from streams.sources.criteria_directory import annex_in, normals_in
+from streams.sources.files import StationNamer
+from streams.sources.files.normals import read_all_normals
+from streams.sources.grids.annex_files import read_annex
 
 
 def read_all(paths: Iterable[Path]) -> tuple[dict[Path, Area], list[InputError]]:
@@ -34,44 +36,17 @@ def read_all(paths: Iterable[Path]) -> tuple[dict[Path, Area], list[InputError]]
     return areas, faults
 
 
-def ruleset_of(
-    areas: list[Area], annex: Path | None, normals: Iterable[Path], note: Callable[[str], None]
-) -> RuleSet:
-    namer = StationNamer(RuleSet(areas).station_names, [], note)
-    known: dict[str, dict[str, Sequence[float | None]]] = defaultdict(dict)
-    for path in normals:
-        for station, elements in read_normals(path, namer).items():
-            known[station].update(elements)
-    if annex is None:
-        return RuleSet(areas, known)
-    from streams.sources.grids import read_annex
-
-    return RuleSet(areas, known, read_annex(annex))
-
-
-def gaps(area: Area, ruleset: RuleSet) -> Iterator[tuple[str, str, list[str]]]:
-    """What keeps a criterion from being judged: its kind, what it is, and the hazards that it holds up."""
-    hazards: dict[tuple[str, str], list[str]] = defaultdict(list)
-    witnessed = {station.zone for station in area.stations if not station.reference}
-    for rule in ruleset.offices[area.office].resolve(area, ruleset.annex):
-        for lack in rule.lacks:
-            hazards["lacks", lack].append(rule.hazard)
-        for node in c.walk(rule.when) if rule.when else ():
-            if isinstance(node, c.Where) and node.zones and not witnessed.intersection(node.zones):
-                hazards["lacks", _witness(area, node.zones)].append(rule.hazard)
-            elif isinstance(node, c.Compare) and not witnessed and not node.quantity.endswith("_level"):
-                hazards["lacks", _witness(area, tuple(Zone))].append(rule.hazard)
-    for criterion in area.all_criteria:
-        for node in c.walk(criterion.when) if criterion.when else ():
-            if isinstance(node, c.LeftToJudgement):
-                hazards["needs an operator for", f"「{node.words}」"].append(criterion.hazard)
-    order = [*HAZARDS, *area.own_hazards]
-    for kind, what in sorted(hazards, key=lambda gap: (order.index(hazards[gap][0]), gap)):
-        yield kind, what, list(dict.fromkeys(hazards[kind, what]))
-
-
-def _witness(area: Area, zones: tuple[Zone, ...]) -> str:
-    where = f" in the {zones[0]} zone" if len(zones) == 1 and area.stations else ""
-    if any(area.cells.get(zone) for zone in zones):
-        return f"a station{where} (`stations`), so only grids can judge it"
-    return f"a station or cells{where} (`stations`, `cells`)"
+def survey_of(
+    areas: Sequence[Area],
+    directories: Sequence[Path],
+    annex: Path | None,
+    normals: Iterable[Path],
+    note: Callable[[str], None],
+) -> Survey:
+    """Each area's hazards, with the normals and the annex that are given, or that lie in the directories."""
+    bare = RuleSet(areas)
+    files = [*(path for directory in directories for path in normals_in(directory)), *normals]
+    known = read_all_normals(files, StationNamer(bare.station_names, [], note), bare.offices_of_station, note)
+    annex = annex or next(filter(None, map(annex_in, directories)), None)
+    ruleset = RuleSet(areas, known, read_annex(annex) if annex else None)
+    return [(area, readiness(area, ruleset)) for area in areas]

@@ -63,6 +63,7 @@ class Fetcher:
     ) -> None:
         self.origins: dict[str, Origin] = {}  # by name, of all that was used
         self.failures: dict[str, str] = {}  # by name, of all that could not be had
+        self.stale: dict[str, str] = {}  # by name, of all for which an older copy stood in
         self._cache = cache
         self.offline = offline
         self._mirror = mirror and _checked(mirror).rstrip("/")
@@ -106,7 +107,9 @@ class Fetcher:
                 fetched = self._download(name, addresses, read, largest, fetched)
             except InputError as error:
                 if fetched:
-                    self._note(f"could not fetch {error}. Using the older copy")
+                    if error.cause not in self.stale.values():  # a site that is down is down for all
+                        self._note(f"could not fetch {error}. Using the older copy")
+                    self.stale[name] = error.cause
                 else:
                     self.failures[name] = str(error)
         if fetched:

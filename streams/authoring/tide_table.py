@@ -10,12 +10,12 @@ import orjson
 from criteria.errors import quoted
 from criteria.vocabulary import Level
 from streams.authoring.table_formats import expecting, plain, text_of
+from streams.sources.live.tide_files import datum_of
 
 _LEVELS = {"level4": Level.URGENT, "level5": Level.EMERGENCY}
 _LOWEST_CM, _HIGHEST_CM = 30, 2000  # outside these, the unit has changed
 # Heights above sea level (標高) are on TP. Remote islands have their own zero, from GSI or the mean tide.
-_DATUMS = {r"T\.?P|東京湾平均海面": "TP", "国土地理院": "GSI", "MSL|平均潮位": "MSL"}
-HEIGHT_DATUMS = tuple(_DATUMS.values())
+HEIGHT_DATUMS = ("TP", "GSI", "MSL")
 
 
 @dataclass(frozen=True)
@@ -78,11 +78,12 @@ def _marks(standard: dict[str, Any]) -> dict[Level, float]:
 
 
 def _gauge(station: dict[str, Any]) -> TideGauge:
-    code, reference = str(station["code"]), plain(station.get("reference") or "TP")
+    code, reference = str(station["code"]), station.get("reference") or "TP"
     if not re.fullmatch(r"\w{1,20}", code, re.ASCII):
         raise ValueError(f"{quoted(code)} is not a gauge's code")
-    datum = next((name for words, name in _DATUMS.items() if re.match(words, reference)), reference)
     position = (float(station["lat"]), float(station["lon"])) if station.get("lat") else None
     if position and not (abs(position[0]) <= 90 and abs(position[1]) <= 180):
         raise ValueError(f"gauge {code} is not on the globe")
-    return TideGauge(code, plain(station.get("name") or ""), datum, position, bool(station.get("missing")))
+    return TideGauge(
+        code, plain(station.get("name") or ""), datum_of(reference), position, bool(station.get("missing"))
+    )

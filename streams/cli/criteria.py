@@ -1,7 +1,6 @@
 """`kijun criteria`: import, check, show, compare and test rules."""
 
 import unicodedata
-from collections.abc import Iterable
 from pathlib import Path
 
 import click
@@ -12,23 +11,13 @@ from criteria.rules.files import SHIPPED, read_directory
 from criteria.times import parse_time
 from criteria.vocabulary import HAZARDS
 from streams.authoring import checking, differences, showing
+from streams.authoring.hazard_table import hazard_table
 from streams.authoring.phrasing import Language
+from streams.cli.authoring_options import DIRECTORY, EXISTING, note, say, table_options
 from streams.cli.progress import progress_bar
 
-_EXISTING = click.Path(exists=True, path_type=Path)
-_DIRECTORY = click.Path(file_okay=False, path_type=Path)
 _language = click.option("--lang", type=click.Choice(["en", "ja"]), default="en", help="English or Japanese.")
-_criteria = click.option("--criteria", type=_EXISTING, metavar="DIR", help="The rule files.")
-
-
-def _say(lines: Iterable[str], err: bool = False) -> None:
-    """Users' text cannot move the cursor or start a line of its own."""
-    for line in lines:
-        click.echo("".join(" " if unicodedata.category(c) in ("Cc", "Cf") else c for c in line), err=err)
-
-
-def _note(text: str) -> None:
-    _say([f"note: {text}"], err=True)
+_criteria = click.option("--criteria", type=EXISTING, metavar="DIR", help="The rule files.")
 
 
 @click.group()
@@ -37,19 +26,14 @@ def command() -> None:
 
 
 @command.command("import", short_help="Compile JMA's sheets into rule files.")
-@click.argument("sheets", nargs=-1, required=True, type=_EXISTING, metavar="SHEET...")
-@click.option("--out", required=True, type=_DIRECTORY, metavar="DIR", help="Where the rule files go.")
+@click.argument("sheets", nargs=-1, required=True, type=EXISTING, metavar="SHEET...")
+@click.option("--out", required=True, type=DIRECTORY, metavar="DIR", help="Where the rule files go.")
 @click.option("--area", metavar="CODE", help="The area's 7-digit code, where its name does not tell.")
 @click.option("--office", metavar="CODE", help="The office's code or name, where areas share a name.")
 @click.option(
     "--effective", metavar="TIME", help="Write a revision that starts then, and keep the present one."
 )
-@click.option(
-    "--tables", multiple=True, type=_EXISTING, help="A table of areas, stations or cells, or a directory."
-)
-@click.option("--cache", type=_DIRECTORY, metavar="DIR", help="Where fetched tables are kept.")
-@click.option("--mirror", metavar="URL", help="Fetch tables from here, in place of their publishers.")
-@click.option("--offline", is_flag=True, help="Fetch nothing.")
+@table_options
 @click.option("--brief", is_flag=True, help="List only the rows that need a person.")
 def import_(
     sheets: tuple[Path, ...],
@@ -84,7 +68,7 @@ def import_(
     code = area and unicodedata.normalize("NFKC", area).zfill(7)
     importer = Importer(
         out,
-        Tables(tables, Fetcher(cache or default_cache(), offline, mirror, _note), _note),
+        Tables(tables, Fetcher(cache or default_cache(), offline, mirror, note), note),
         code,
         office,
         start,
@@ -96,22 +80,22 @@ def import_(
             for result in importer.add_file(path):
                 progress.hide()
                 if isinstance(result, InputError):
-                    _say([f"Error: {result}"], err=True)
+                    say([f"Error: {result}"], err=True)
                     failed += 1
                 else:
-                    _say([*[""] * bool(imported), *report(result, brief)])
+                    say([*[""] * bool(imported), *report(result, brief)])
                     imported += 1
     if imported:
-        _say([f"Imported {imported:,} of {imported + failed:,}. Next: kijun criteria check {out}"], err=True)
+        say([f"Imported {imported:,} of {imported + failed:,}. Next: kijun criteria check {out}"], err=True)
     if failed:
         raise SystemExit(1)
 
 
-@command.command(short_help="Validate rule files, and list what each area lacks.")
-@click.argument("paths", nargs=-1, type=_EXISTING, metavar="[PATH]...")
+@command.command(short_help="Validate rule files, and say which hazards can fire.")
+@click.argument("paths", nargs=-1, type=EXISTING, metavar="[PATH]...")
 @_criteria
-@click.option("--annex", type=_EXISTING, metavar="DIR", help="JMA's annex tables (別紙).")
-@click.option("--normals", type=_EXISTING, multiple=True, metavar="FILE", help="Daily normals (平年値).")
+@click.option("--annex", type=EXISTING, metavar="DIR", help="JMA's annex tables (別紙).")
+@click.option("--normals", type=EXISTING, multiple=True, metavar="FILE", help="Daily normals (平年値).")
 @click.option("--strict", is_flag=True, help="Also fail if an area lacks anything.")
 def check(
     paths: tuple[Path, ...],
@@ -120,17 +104,17 @@ def check(
     normals: tuple[Path, ...],
     strict: bool,
 ) -> None:
-    """Validate rule files, and list what each area still lacks. With no PATH, the shipped ones."""
-    areas, faults = checking.read_all(paths or [criteria or SHIPPED])
-    ruleset = checking.ruleset_of(list(areas.values()), annex, normals, _note)
-    lacking = 0
+    """Validate rule files, and say which hazards can fire and what each lacks. With no PATH, the shipped ones."""
+    paths = paths or (criteria or SHIPPED,)
+    areas, faults = checking.read_all(paths)
+    directories = list(dict.fromkeys(path if path.is_dir() else path.parent for path in paths))
+    survey = checking.survey_of(list(areas.values()), directories, annex, normals, note)
     for path, area in areas.items():
-        gaps = list(checking.gaps(area, ruleset))
-        lacking += any(kind == "lacks" for kind, _, _ in gaps)
-        _say([f"{showing.heading(area)}: valid, {len(area.all_criteria)} criteria ({path.name})"])
-        _say(f"  {', '.join(hazards)}: {kind} {what}" for kind, what, hazards in gaps)
-    _say((f"Error: {fault}" for fault in faults), err=True)
-    _say([f"{len(areas):,} valid, of which {lacking:,} lack something; {len(faults):,} invalid"], err=True)
+        say([f"{showing.heading(area)}: valid, {len(area.all_criteria)} criteria ({path.name})"])
+    say(["", *hazard_table(survey)] if survey else [])
+    lacking = sum(any(entry.lacks for entry in found.values()) for _, found in survey)
+    say((f"Error: {fault}" for fault in faults), err=True)
+    say([f"{len(areas):,} valid, of which {lacking:,} lack something; {len(faults):,} invalid"], err=True)
     if faults or (strict and lacking):
         raise SystemExit(1)
 
@@ -153,24 +137,24 @@ def show(chosen: tuple[str, ...], criteria: Path | None, hazard: tuple[str, ...]
     for name in hazard:
         one_of(name, {*HAZARDS, *(own for area in areas for own in area.own_hazards)})
     for at, area in enumerate([area for named in found.values() for area in named] or areas):
-        _say([*[""] * bool(at), *showing.show(area, lang, hazard)])
+        say([*[""] * bool(at), *showing.show(area, lang, hazard)])
 
 
 @command.command(short_help="Say what a revision changes.")
-@click.argument("old", type=_EXISTING)
-@click.argument("new", type=_EXISTING)
+@click.argument("old", type=EXISTING)
+@click.argument("new", type=EXISTING)
 @_language
 @click.option("--exit-code", is_flag=True, help="Exit with 1 if anything differs.")
 def diff(old: Path, new: Path, lang: Language, exit_code: bool) -> None:
     """Say what changes from OLD to NEW. Each is a rule file or a directory of them."""
     lines = list(differences.compare(read_directory(old), read_directory(new), lang))
-    _say(lines or ["No differences."], err=not lines)
+    say(lines or ["No differences."], err=not lines)
     if lines and exit_code:
         raise SystemExit(1)
 
 
 @command.command(short_help="Run your own tests of rules.")
-@click.argument("paths", nargs=-1, required=True, type=_EXISTING, metavar="FILE...")
+@click.argument("paths", nargs=-1, required=True, type=EXISTING, metavar="FILE...")
 @_criteria
 def test(paths: tuple[Path, ...], criteria: Path | None) -> None:
     """Run tests: series in, and the expected level at each step out. A directory means its *.test.yaml.
@@ -190,12 +174,12 @@ def test(paths: tuple[Path, ...], criteria: Path | None) -> None:
     for test in tests:
         lines = failures(test)
         failed += bool(lines)
-        _say(
+        say(
             [
                 f"FAIL  {test.name} ({test.place})" if lines else f"ok    {test.name}",
                 *(f"      {line}" for line in lines),
             ]
         )
-    _say([f"{len(tests) - failed} passed, {failed} failed"])
+    say([f"{len(tests) - failed} passed, {failed} failed"])
     if failed:
         raise SystemExit(1)
