@@ -11,10 +11,12 @@ from aiohttp import web
 
 from criteria.engine.engine import Engine
 from criteria.records.decode import decode
+from criteria.records.jma_levels import JmaLevels
 from criteria.rules.files import SHIPPED, read_directory
 from criteria.rules.ruleset import RuleSet
 from criteria.times import HOUR, format_time
-from streams.outputs.status import NotHere, Pulse, status_routes
+from streams.outputs.status import NotHere, status_routes
+from streams.outputs.status.recent import RecentAlerts
 
 OTARU, OTARU_STATION = "0120300", "16091"
 THIS_HOUR = int(time.time()) // HOUR * HOUR
@@ -100,14 +102,20 @@ def serving(source, token=None):
 class Listed:
     """A source that knows the levels alone, as a worker does of the areas that others judge."""
 
-    def __init__(self, records):
-        self.records = records
+    generated, problem, undelivered = False, "", ""
+
+    def __init__(self, records, areas=()):
+        self.records, self._areas = records, areas
+        self.jma, self.recent = JmaLevels(), RecentAlerts()
 
     def levels(self):
         return self.records
 
-    def pulse(self):
-        return Pulse({})
+    def areas(self):
+        return self._areas
 
-    async def explain(self, area, hazard):
+    def offices(self):
+        return {}
+
+    async def ask_peer(self, office, route, query):
         raise NotHere("another worker judges this area")

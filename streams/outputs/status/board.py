@@ -5,19 +5,22 @@ All of Japan is 30,000 level records, which is too much to send every second. He
 
 import hashlib
 import time
-from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import orjson
 
 from criteria.records.alerts import LevelRecord
+from criteria.records.jma_levels import JmaLevel, JmaLevels
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, YIELDS_TO, Level, Status
+from streams.outputs.status.beside_jma import is_jma_higher
+from streams.outputs.status.source import StatusSource
 
 # static/states.js reads these characters.
 _RAISED = {level.value: str(level.rank) for level in RAISED_LEVELS}
-_RAISED_WITHOUT_DATA = dict(zip(_RAISED, "bcde", strict=True))
+_RAISED_WITHOUT_DATA = _RAISED_ABOVE_OURS = dict(zip(_RAISED, "bcde", strict=True))
 _NOT_RAISED = {Status.NOT_CONFIGURED.value: "x", Status.NOT_APPLICABLE.value: "-"}
-_CLEAR, _CLEAR_IN_PART, _NO_DATA, _YIELDED, _NO_RECORD = "0", "p", "?", ">", " "
+_CLEAR, _CLEAR_IN_PART, _NO_DATA, _CANNOT_FIRE, _YIELDED, _NO_RECORD = "0", "p", "?", "!", ">", " "
 
 # However many people watch, building boards takes this share of the time, unless they would grow too old.
 _TIME_SHARE = 0.05
@@ -29,28 +32,31 @@ Records = dict[tuple[str, str], LevelRecord]  # by area and hazard
 @dataclass(frozen=True)
 class Board:
     records: Records
+    office_of_area: dict[str, str]
+    suspects: list[dict[str, Any]]  # newest first
     table: bytes
     digest: str
     has_data: bool
 
     @staticmethod
-    def of(levels: Iterable[LevelRecord]) -> "Board":
-        records = {(record["area"], record["hazard"]): record for record in levels}
-        table = orjson.dumps(_table(records))
+    def of(source: StatusSource) -> "Board":
+        records = {(record["area"], record["hazard"]): record for record in source.levels()}
+        offices = {record["area"]: record["office"] for record in records.values()}
+        table = orjson.dumps(_table(records, source.jma))
         has_data = any(record["status"] == Status.OK for record in records.values())
-        return Board(records, table, hashlib.blake2b(table, digest_size=8).hexdigest(), has_data)
+        return Board(records, offices, _suspects(source), table, _digest(table), has_data)
 
 
 class BoardCache:
-    def __init__(self, levels: Callable[[], Sequence[LevelRecord]]) -> None:
-        self._levels = levels
-        self._board = Board.of(())
+    def __init__(self, source: StatusSource) -> None:
+        self._source = source
+        self._board: Board | None = None
         self._good_until = 0.0
 
     def current(self) -> Board:
         started = time.monotonic()
-        if started >= self._good_until:
-            self._board = Board.of(self._levels())
+        if self._board is None or started >= self._good_until:
+            self._board = Board.of(self._source)
             self._good_until = started + min((time.monotonic() - started) / _TIME_SHARE, _LONGEST_KEPT)
         return self._board
 
@@ -66,11 +72,36 @@ def cell_of(records: Records, area: str, hazard: str) -> str:
         stronger = records.get((area, YIELDS_TO[hazard])) if hazard in YIELDS_TO else None
         if stronger and stronger["level"] in _RAISED:
             return _YIELDED
-        return _CLEAR_IN_PART if record["lacks"] else _CLEAR
-    return _NOT_RAISED.get(status, _NO_DATA)
+        if record.get("can_fire", True):
+            return _CLEAR_IN_PART if record["lacks"] else _CLEAR
+    return _NOT_RAISED.get(status, _NO_DATA if record.get("can_fire", True) else _CANNOT_FIRE)
 
 
-def _table(records: Records) -> dict[str, object]:
+def _jma_cell(theirs: JmaLevel | None, ours: Records) -> str:
+    if theirs is None or theirs["level"] == Level.UNKNOWN:
+        return _NO_RECORD
+    return (_RAISED_ABOVE_OURS if is_jma_higher(theirs, ours) else _RAISED).get(theirs["level"], _CLEAR)
+
+
+def _suspects(source: StatusSource) -> list[dict[str, Any]]:
+    """With the areas that each station serves, which may be in two offices."""
+    found: dict[tuple[str, str, str], dict[str, Any]] = {}
+    for office in source.offices().values():
+        for suspect in office.suspects() if hasattr(office, "suspects") else ():
+            key = suspect["station"], suspect["element"], suspect["check"]
+            entry = found.setdefault(key, {**suspect, "station_name": "", "areas": []})
+            for area in office.rules.in_effect(office.clock):
+                names = {station.id: station.name for station in area.stations}
+                entry["station_name"] = names.get(suspect["station"]) or entry["station_name"]
+                entry["areas"] += [area.code] * (suspect["station"] in area.station_ids)
+    return sorted(found.values(), key=lambda entry: entry["time"], reverse=True)
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.blake2b(data, digest_size=8).hexdigest()
+
+
+def _table(records: Records, jma: JmaLevels) -> dict[str, object]:
     of_area = {area: record for (area, _), record in records.items()}
     of_hazard = {hazard: record for (_, hazard), record in records.items()}
     columns = [key for key in HAZARDS if key in of_hazard] + sorted(of_hazard.keys() - HAZARDS.keys())
@@ -78,13 +109,24 @@ def _table(records: Records) -> dict[str, object]:
     def cells(area: str) -> str:
         return "".join([cell_of(records, area, hazard) for hazard in columns])
 
+    def jma_cells(area: str) -> str:
+        return "".join([_jma_cell(jma.get(area, key), records) for key in columns]) if jma.revision else ""
+
     return {
+        "rules": _digest(orjson.dumps(sorted(record["criteria_version"] for record in of_area.values()))),
         "hazards": [
             {"key": key, "ja": of_hazard[key]["hazard_name"], "en": of_hazard[key]["hazard_name_en"]}
             for key in columns
         ],
         "areas": [
-            [area, record["area_name"], record["area_name_en"], record["office"], cells(area)]
+            [
+                area,
+                record["area_name"],
+                record["area_name_en"],
+                record["office"],
+                cells(area),
+                jma_cells(area),
+            ]
             for area, record in sorted(of_area.items())
         ],
     }

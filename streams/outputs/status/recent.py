@@ -10,7 +10,7 @@ KEPT = 1_000
 
 class RecentAlerts:
     def __init__(self) -> None:
-        self.revision = 0  # rises with each new alert
+        self.last_id = ""  # of the last that was new
         self._alerts: dict[str, Alert] = {}
 
     def add(self, alerts: Iterable[Alert]) -> None:
@@ -18,7 +18,7 @@ class RecentAlerts:
         for alert in alerts:
             if alert["id"] not in self._alerts:
                 self._alerts[alert["id"]] = alert
-                self.revision += 1
+                self.last_id = alert["id"]
         if len(self._alerts) > 2 * KEPT:
             self._alerts = {alert["id"]: alert for alert in self.newest_first()}
 

@@ -2,38 +2,43 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
-from criteria.records.alerts import Explanation, LevelRecord
+from criteria.records.alerts import LevelRecord
 from criteria.records.jma_levels import JmaLevels
+from criteria.rules.area import Area
 from streams.outputs.status.recent import RecentAlerts
 
 if TYPE_CHECKING:
     from criteria.engine.engine import Engine
-
-
-@dataclass(frozen=True)
-class Pulse:
-    """How far the levels can be trusted."""
-
-    data_times: Mapping[str, int]  # the newest data of each office that this process judges, or NEVER
-    problem: str = ""  # why the levels may be out of date, such as a lost broker
-    generated: bool = False  # made-up weather, whose times say nothing of its age
-    undelivered: str = ""  # why alerts are not reaching a target. The levels are still good.
+    from criteria.engine.office import Office
 
 
 class NotHere(Exception):
-    """The windows behind an explanation are out of reach, as when another worker holds them."""
+    """The windows behind an answer are out of reach, as when another worker holds them."""
 
 
 class StatusSource(Protocol):
+    jma: JmaLevels
+    recent: RecentAlerts
+    generated: bool  # made-up weather, whose times say nothing of its age
+    undelivered: str  # why alerts are not reaching a target. The levels are still good.
+
+    @property
+    def problem(self) -> str:
+        """Why the levels may be out of date, such as a lost broker."""
+
     def levels(self) -> Sequence[LevelRecord]:
         """Every area and hazard, whichever process judges it."""
 
-    def pulse(self) -> Pulse: ...
+    def areas(self) -> Sequence[Area]:
+        """The rules of all areas. It may be called from another thread."""
 
-    async def explain(self, area: str, hazard: str) -> Sequence[Explanation]:
-        """Called only for a pair that `levels` has listed. May raise `NotHere`."""
+    def offices(self) -> Mapping[str, "Office"]:
+        """Those that this process judges."""
+
+    async def ask_peer(self, office: str, route: str, query: Mapping[str, str]) -> dict[str, Any]:
+        """The answer of the process that judges an office. May raise `NotHere`."""
 
 
 @dataclass
@@ -50,9 +55,11 @@ class EngineStatus:
     def levels(self) -> Sequence[LevelRecord]:
         return self.engine.levels()
 
-    def pulse(self) -> Pulse:
-        data_times = {code: office.data_time for code, office in self.engine.offices.items()}
-        return Pulse(data_times, self.problem, self.generated, self.undelivered)
+    def areas(self) -> Sequence[Area]:
+        return self.engine.ruleset.areas
 
-    async def explain(self, area: str, hazard: str) -> Sequence[Explanation]:
-        return self.engine.explain(area, hazard)
+    def offices(self) -> Mapping[str, "Office"]:
+        return self.engine.offices
+
+    async def ask_peer(self, office: str, route: str, query: Mapping[str, str]) -> dict[str, Any]:
+        raise NotHere("the rules no longer have this area")

@@ -1,17 +1,21 @@
 """The worker's HTTP side: probes, metrics, and the status page for the areas of all workers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import aiohttp
 from aiohttp import web
 
-from criteria.records.alerts import Explanation, LevelRecord
-from streams.outputs.status import NotHere, Pulse, status_routes
+from criteria.engine.office import Office
+from criteria.records.alerts import LevelRecord
+from criteria.rules.area import Area
+from streams.outputs.jma_metrics import JmaMetrics
+from streams.outputs.status import NotHere, status_routes
 from streams.runners.worker.agents import Context
 from streams.runners.worker.page_topics import PageTopics
 from streams.runners.worker.worker import Worker
 
-_PEER_TIMEOUT = aiohttp.ClientTimeout(total=5)
+_PEER_TIMEOUT = aiohttp.ClientTimeout(total=4)  # less than the page waits for us
 _CATCHING_UP = "the worker is joining its group or catching up"
 
 
@@ -19,7 +23,8 @@ def routes(
     worker: Worker, context: Context, token: str | None, generated: bool, topics: PageTopics | None = None
 ) -> list[web.RouteDef]:
     """Probes and scrapers need no token."""
-    status = _Status(worker, context, token, generated)
+    status = _Status(worker, context, token, generated, topics or PageTopics(worker.connection))
+    context.metrics.registry.register(JmaMetrics(status.jma, status.offices))
     return [
         *status_routes(status, token),
         web.get("/metrics", context.metrics.serve),
@@ -29,51 +34,54 @@ def routes(
 
 
 class _Status:
-    def __init__(self, worker: Worker, context: Context, token: str | None, generated: bool) -> None:
+    undelivered = ""  # `kijun notify` delivers, and has probes of its own
+
+    def __init__(
+        self, worker: Worker, context: Context, token: str | None, generated: bool, topics: PageTopics
+    ) -> None:
+        self.generated = generated
+        self.jma, self.recent = topics.jma, topics.recent
         self._worker = worker
         self._context = context
-        self._generated = generated
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
 
     async def healthz(self, request: web.Request) -> web.Response:
         return _probe(self._context.health.problem)
 
     async def readyz(self, request: web.Request) -> web.Response:
-        return _probe(self._problem())
+        return _probe(self.problem)
+
+    @property
+    def problem(self) -> str:
+        return self._context.health.problem or ("" if self._worker.is_ready else _CATCHING_UP)
 
     def levels(self) -> Sequence[LevelRecord]:
         return self._worker.levels.records()
 
-    def pulse(self) -> Pulse:
-        offices = self._worker.judge.offices.items()
-        data_times = {code: office.data_time for code, office in offices if office.rules.areas}
-        return Pulse(data_times, self._problem(), self._generated)
+    def areas(self) -> Sequence[Area]:
+        return self._context.rulebook.files.ruleset.areas
 
-    async def explain(self, area: str, hazard: str) -> Sequence[Explanation]:
-        code = self._context.rulebook.office_of_area.get(area)
-        if code is None:
+    def offices(self) -> Mapping[str, Office]:
+        return self._worker.judge.offices
+
+    async def ask_peer(self, office: str, route: str, query: Mapping[str, str]) -> dict[str, Any]:
+        if office not in self._context.rulebook.office_of_area.values():
             raise NotHere("this worker's rules do not have the area")
-        if office := self._worker.judge.offices.get(code):
-            return office.explain(area, hazard)
-        if not self._worker.is_ready or not (peer := self._worker.peer_of(code)):
+        if not self._worker.is_ready or not (peer := self._worker.peer_of(office)):
             raise NotHere(_CATCHING_UP)
         try:
             async with aiohttp.request(
                 "GET",
-                f"{peer}/api/why",
-                params={"area": area, "hazard": hazard},
+                f"{peer}/api/{route}",
+                params=query,
                 headers=self._headers,
                 timeout=_PEER_TIMEOUT,
                 allow_redirects=False,
                 raise_for_status=True,
             ) as reply:
-                criteria: list[Explanation] = (await reply.json())["criteria"]
-                return criteria
-        except (aiohttp.ClientError, TimeoutError, KeyError, ValueError) as error:
+                return dict(await reply.json())
+        except (aiohttp.ClientError, TimeoutError, TypeError, ValueError) as error:
             raise NotHere(f"the worker at {peer} judges this area, and did not answer") from error
-
-    def _problem(self) -> str:
-        return self._context.health.problem or ("" if self._worker.is_ready else _CATCHING_UP)
 
 
 def _probe(problem: str) -> web.Response:
