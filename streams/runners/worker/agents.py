@@ -56,7 +56,7 @@ class Context:
 
 async def route(context: Context, batch: Batch) -> None:
     topics, metrics, router = context.topics, context.metrics, context.rulebook.router
-    routed, now = Routed(), context.outbox.now()
+    routed, now = Routed(), int(context.outbox.clock.now())
     for run in batch.runs:
         routed.add(
             (router.route_grids if run[0].topic == topics.grids else router.route_observations)(run, now)
@@ -126,7 +126,9 @@ class Judge:
             await self._deliver(output)
             self._undelivered = False
             if oldest_input:
-                self._context.metrics.latency.observe(max(0, time.time() - oldest_input / 1000))
+                self._context.metrics.latency.observe(
+                    max(0, self._context.outbox.clock.now() - oldest_input / 1000)
+                )
             # 3. Deliver the levels. After 2, so that no level is seen before the alert that set it.
             if not (waiting or batch.more_input_waits) or time.monotonic() > self._levels_due:
                 await self._levels.publish(self._changed_levels())

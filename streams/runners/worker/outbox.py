@@ -12,7 +12,7 @@ from aiokafka.errors import KafkaError
 from aiokafka.partitioner import DefaultPartitioner
 
 from criteria.errors import InputError
-from streams.runners.worker.router import LOG_APPEND_TIME
+from streams.kafka.clock import BrokerClock
 
 _PROMPT_SECONDS = 5  # a receipt that took longer says little of the broker's clock
 
@@ -27,11 +27,7 @@ class Outgoing(NamedTuple):
 class Outbox:
     def __init__(self, producer: AIOKafkaProducer) -> None:
         self._producer = producer
-        self._broker_epoch: float | None = None  # the broker's time when our monotonic clock was 0
-
-    def now(self) -> int:
-        """By the broker's clock where it stamps messages, so that a worker with a wrong one expires nothing."""
-        return int(time.time() if self._broker_epoch is None else self._broker_epoch + time.monotonic())
+        self.clock = BrokerClock()
 
     async def deliver(self, messages: Iterable[Outgoing]) -> list[int]:
         """The offsets that they were given. Those for one partition arrive in order."""
@@ -49,8 +45,8 @@ class Outbox:
         for (members, _), receipt in zip(sent, receipts, strict=True):
             for offset, number in enumerate(members, receipt.offset):
                 offsets[number] = offset
-            if receipt.timestamp_type == LOG_APPEND_TIME and time.monotonic() < started + _PROMPT_SECONDS:
-                self._broker_epoch = receipt.timestamp / 1000 - time.monotonic()
+        if receipts and time.monotonic() < started + _PROMPT_SECONDS:
+            self.clock.see(max(receipts, key=lambda receipt: receipt.timestamp))
         return offsets
 
     async def _by_partition(self, messages: Sequence[Outgoing]) -> dict[tuple[str, int], list[int]]:

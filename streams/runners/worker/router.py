@@ -20,11 +20,10 @@ from criteria.records.readings import Ints, Readings
 from criteria.records.tiles import decode_tile
 from criteria.rules.ruleset import RuleSet
 from criteria.vocabulary import is_amedas_id
+from streams.kafka.clock import LOG_APPEND_TIME
 from streams.kafka.dead_letters import DeadLetter, Origin, dead_letter
 from streams.runners.worker.columns import Columns
 from streams.runners.worker.entries import Message, partition_of
-
-LOG_APPEND_TIME = 1  # Kafka's number for a timestamp that the broker gave
 
 
 @dataclass

@@ -50,7 +50,7 @@ class Ticker:
 
         Moving the clock past waiting input would, after an outage, expire levels ahead of the backlog.
         """
-        context, now = self._context, self._context.outbox.now()
+        context, now = self._context, int(self._context.outbox.clock.now())
         inputs = self._progress.partitions(*context.topics.inputs)
         ends = await self._progress.ends({*inputs, *self._consumer.positions})
         lags = {
