@@ -14,7 +14,7 @@ import orjson
 
 from streams.outputs.report.envelope import Envelope
 
-# Under streams/, each after those that it imports.
+# Under streams/outputs/, each after those that it imports.
 _STYLES = ("status/static/theme.css", "report/static/report.css")
 _SCRIPTS = (
     "status/static/dom.js",
@@ -71,7 +71,7 @@ def _plain(value: Iterable[object]) -> list[object]:
 
 
 def _joined(paths: Iterable[str]) -> str:
-    return "".join(resources.files("streams").joinpath(path).read_text("utf-8") for path in paths)
+    return "".join(resources.files("streams.outputs").joinpath(path).read_text("utf-8") for path in paths)
 
 
 def _hash(text: str) -> str:

@@ -12,6 +12,8 @@ from streams.kafka.jma_warnings import follow_jma, keep_trying
 from streams.outputs.formats.parsing import parse_alert
 from streams.outputs.status.recent import KEPT, RecentAlerts
 
+_PAUSE = 0.5  # so that a backlog's alerts are mostly skipped, and cost the judging little
+
 
 class PageTopics:
     def __init__(self, connection: Connection) -> None:
@@ -36,7 +38,11 @@ class PageTopics:
             for partition, end in (await consumer.end_offsets(partitions)).items():
                 consumer.seek(partition, max(beginnings[partition], end - KEPT))
             while True:
-                for messages in (await consumer.getmany(timeout_ms=1000)).values():
+                for partition, messages in (await consumer.getmany(timeout_ms=1000)).items():
+                    if (wanted := (consumer.highwater(partition) or 0) - KEPT) > messages[-1].offset:
+                        consumer.seek(partition, wanted)
+                        continue
                     for message in messages[-KEPT:]:
                         with suppress(InputError):  # `notify` and `tail` report these
                             self.recent.add([parse_alert(message.value or b"", topic)])
+                await asyncio.sleep(_PAUSE)

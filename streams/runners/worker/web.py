@@ -20,10 +20,10 @@ _CATCHING_UP = "the worker is joining its group or catching up"
 
 
 def routes(
-    worker: Worker, context: Context, token: str | None, generated: bool, topics: PageTopics | None = None
+    worker: Worker, context: Context, token: str | None, generated: bool, topics: PageTopics
 ) -> list[web.RouteDef]:
     """Probes and scrapers need no token."""
-    status = _Status(worker, context, token, generated, topics or PageTopics(worker.connection))
+    status = _Status(worker, context, token, generated, topics)
     context.metrics.registry.register(JmaMetrics(status.jma, status.offices))
     return [
         *status_routes(status, token),

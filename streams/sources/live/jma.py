@@ -16,10 +16,9 @@ from criteria.records.telegrams import CANCELLATION, ISSUE, FeedCheck, JmaNews, 
 from criteria.times import MINUTE, NEVER, format_time
 from streams.sources.files import ReadContext, Record
 from streams.sources.files.telegrams import parse_telegram, parse_xml, text_of
-from streams.sources.live.http import Client, StatusError, connect, shown
+from streams.sources.live.http import Client, StatusError, connect
+from streams.sources.live.options import SourceOptions
 from streams.sources.live.polling import FeedError
-
-JMA_FEED_URL = "https://www.data.jma.go.jp/developer/xml/feed/extra.xml"
 
 # As in 20260728120000_0_VPWW55_210000.xml.
 _FILE_NAME = re.compile(r"(VPWW(?:5[5-9]|6[01]))(?:_([0-9]{6}))?[^/]*$")
@@ -46,10 +45,10 @@ class JmaFeed:
 
     name = "jma"
 
-    def __init__(self, url: str, poll: float | None, context: ReadContext) -> None:
-        self.interval = self._every = poll or MINUTE
+    def __init__(self, options: SourceOptions, context: ReadContext) -> None:
+        self.interval = self._every = options.poll or MINUTE
         self.warning = ""
-        self._url = url
+        self._url, self._mirror = options.jma_url, options.mirror
         self._context = context
         self._listed_until = NEVER  # no entry up to this time has been missed
         self._long_list_due = 0.0
@@ -60,7 +59,7 @@ class JmaFeed:
 
     async def poll(self) -> AsyncIterator[list[Record]]:
         """What it reads goes to `context.on_jma`. None of it is for the engine."""
-        async with connect() as client:
+        async with connect(self._mirror) as client:
             recent = await self._listing(client, self._url)
             self._enlist(recent)
             gap = await self._close_gap(client, recent)
@@ -126,7 +125,7 @@ class JmaFeed:
             if entry.updated < self._settled.get(series, NEVER):
                 break
             try:
-                telegram = parse_telegram(await client.get(entry.url), shown(entry.url), self._context)
+                telegram = parse_telegram(await client.get(entry.url), client.shown(entry.url), self._context)
             except (FeedError, InputError) as error:
                 is_refused = isinstance(error, StatusError) and error.status == HTTPStatus.NOT_FOUND
                 if isinstance(error, FeedError) and not is_refused:
@@ -134,8 +133,6 @@ class JmaFeed:
                     raise
                 failure = failure or str(error)
                 continue
-            finally:
-                await asyncio.sleep(self._every / 300)  # five requests a second at most
             fetched.add(entry)
             found += [telegram] if telegram else []
             if telegram and telegram.info_type == ISSUE:
@@ -154,11 +151,11 @@ class JmaFeed:
         try:
             return await asyncio.to_thread(_parse_listing, body, url, self._context.latest)
         except InputError as error:
-            raise FeedError(f"{error.place or shown(url)}: {error.cause}") from None
+            raise FeedError(f"{client.shown(url)}: {error.cause}") from None
 
 
 def _parse_listing(body: bytes, url: str, latest: int) -> _Listing:
-    feed = parse_xml(body, shown(url))
+    feed = parse_xml(body, "")
     if feed.tag != "{http://www.w3.org/2005/Atom}feed":
         raise InputError("not an Atom feed")
     updated = checked_time(text_of(feed, "updated") or None, "updated")

@@ -7,7 +7,6 @@ from criteria.rules.ruleset import RuleSet
 from streams.sources.files import ReadContext
 from streams.sources.live.amedas import AmedasFeed
 from streams.sources.live.directory import DirectoryFeed
-from streams.sources.live.http import addresses
 from streams.sources.live.jma import JmaFeed
 from streams.sources.live.open_meteo import open_meteo_feeds
 from streams.sources.live.options import LIVE_SOURCES, SourceOptions
@@ -56,7 +55,7 @@ def open_sources(
 
     feeds: list[Feed] = []
     if "jma" in names:
-        feeds.append(JmaFeed(addresses(options.jma_url, options.mirror)[0], options.poll, context))
+        feeds.append(JmaFeed(options, context))
     if "amedas" in names:
         feeds.append(AmedasFeed(options, context, since, wants.soil_gauges))
     feeds += [DirectoryFeed(directory, options, context) for directory in options.watch]

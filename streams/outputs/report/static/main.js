@@ -118,14 +118,14 @@ async function draw() {
   if (drawing !== drawings) return;
 
   const focused = document.activeElement.dataset.focus;
-  const fill = (id, ...parts) => byId(id).replaceChildren(...parts.flat(2).filter(Boolean));
+  const show = (id, ...parts) => byId(id).replaceChildren(...parts.flat(2).filter(Boolean));
   const axis = timeAxis(view.from, view.to, chartWidth());
   drawControls();
-  fill("lanes", rulerRow(axis), area.hazards.map((each, at) => laneRows(axis, each, judged[at], hazardButton(each))));
-  fill("score", data.jma && scoreTable(data.jma));
-  fill("detail", detail(axis, hazard, judged[area.hazards.indexOf(hazard)], tracks));
+  show("lanes", rulerRow(axis), area.hazards.map((each, at) => laneRows(axis, each, judged[at], hazardButton(each))));
+  show("score", data.jma && scoreTable(data.jma));
+  show("detail", detail(axis, hazard, judged[area.hazards.indexOf(hazard)], tracks));
   const lists = html("div", {}, hazard.runs.length > 1 && changeTable(axis, hazard), episodeTable(axis, hazard));
-  fill("tables", isJudged(hazard) && [seasonTable(hazard), lists]);
+  show("tables", isJudged(hazard) && [seasonTable(hazard), lists]);
   if (focused) document.querySelector(`[data-focus="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
   document.body.ariaBusy = false;
 }

@@ -2,8 +2,8 @@
 
 import { byId, html, jst } from "./dom.js";
 import { language, pick } from "./language.js";
-import { statesOf } from "./selection.js";
-import { STATES, describe, glyph, isRaised, look } from "./states.js";
+import { jmaStatesOf, statesOf } from "./selection.js";
+import { STATES, describe, glyph, isRaised, jmaTag, look } from "./states.js";
 import { say } from "./words.js";
 
 const table = byId("board");
@@ -42,15 +42,17 @@ function newRow(hazards) {
   return row;
 }
 
+/** `staleSince` is undefined while observations come, and null if there have only been forecasts. */
 function patchRow(row, area, hazards, staleSince) {
-  const content = JSON.stringify([area.names, area.cells, staleSince]);
+  const isStale = staleSince !== undefined;
+  const content = JSON.stringify([area.names, area.cells, area.jma, isStale, staleSince]);
   if (row.drawn === content) return;
   row.drawn = content;
   row.dataset.area = area.code;
-  row.classList.toggle("stale", Boolean(staleSince));
+  row.classList.toggle("stale", isStale);
   row.cells[0].replaceChildren(
     ...bothNames(area.names, area.code),
-    staleSince ? html("small", { class: "behind" }, say("behind", jst(Date.parse(staleSince)))) : "",
+    isStale ? html("small", { class: "behind" }, staleSince ? say("behind", jst(Date.parse(staleSince))) : say("neverObserved")) : "",
     restButton(row, statesOf(area, hazards)),
   );
   hazards.forEach((hazard, at) => patchCell(row.cells[at + 1], area, hazard));
@@ -60,17 +62,18 @@ function patchCell(cell, area, hazard) {
   const state = STATES[area.cells[hazard.column]];
   if (!state) return cell.replaceChildren();
   const button = cell.firstChild ?? cell.appendChild(html("button", { type: "button", tabindex: -1 }));
-  cell.className = isRaised(state) ? "" : "quiet";
-  button.className = look(state);
+  const [theirs] = jmaStatesOf(area, [hazard]).filter(isRaised);
+  cell.className = isRaised(state) || theirs ? "" : "quiet";
+  button.className = look(state) + (theirs?.higher ? " higher" : "");
   button.dataset.hazard = hazard.key;
-  button.title = button.ariaLabel = `${pick(area.names)}, ${pick(hazard.names)}: ${describe(state)}`;
-  button.replaceChildren(html("span", { class: "name" }, pick(hazard.names)), glyph(state));
+  button.title = button.ariaLabel = `${pick(area.names)}, ${pick(hazard.names)}: ${describe(state)}${theirs ? `. ${say("jmaHas", describe(theirs))}` : ""}`;
+  button.replaceChildren(html("span", { class: "name" }, pick(hazard.names)), glyph(state), theirs ? jmaTag(theirs) : "");
 }
 
 /** On a phone this stands for the cells that are folded away. */
 function restButton(row, states) {
   const count = (...kinds) => states.filter((state) => kinds.includes(state.kind)).length;
-  const counts = { nodata: count("nodata"), unconfigured: count("unconfigured"), restClear: count("clear", "partial") };
+  const counts = { nodata: count("nodata"), restUnseen: count("unseen"), unconfigured: count("unconfigured"), restClear: count("clear", "partial") };
   const text = Object.entries(counts).flatMap(([word, total]) => (total ? say("restCounts", say(word), total) : []));
   const attributes = { type: "button", class: "rest", "aria-expanded": row.classList.contains("open") };
   const button = html("button", attributes, text.join(" · "));

@@ -17,3 +17,12 @@ export const number = (value) => value.toLocaleString("en", { maximumFractionDig
 
 /** Milliseconds since the epoch as "2022-02-06 13:00", in JST wherever the reader is. */
 export const jst = (time) => new Date(time + 9 * 3600e3).toISOString().slice(0, 16).replace("T", " ");
+
+/** A record's time without its year. */
+export const brief = (time) => jst(Date.parse(time)).slice(5);
+
+/** Fills a node only if the content has changed, so that a poll disturbs neither a click, the focus nor a screen reader. */
+export function fill(node, ...children) {
+  const fresh = html("div", {}, ...children);
+  if (fresh.innerHTML !== node.innerHTML) node.replaceChildren(...fresh.childNodes);
+}

@@ -5,9 +5,11 @@ import { drawBanners } from "./banners.js";
 import { drawBoard, onCellChosen } from "./board.js";
 import { byId, html, number } from "./dom.js";
 import { pick, speak } from "./language.js";
-import { has, readTable, searched, statesOf, worstFirst } from "./selection.js";
-import { LEVELS, STATES, describe, mark } from "./states.js";
-import { openLinkedWhy, openWhy, refreshWhy } from "./why.js";
+import { chooseLayer, drawMap, loadShapes, onAreaChosen } from "./map.js";
+import { drawAlerts, drawHigher, drawSuspects } from "./news.js";
+import { openLinkedPanel, openPanel, refreshPanel } from "./panel.js";
+import { has, readTable, searched, worstFirst } from "./selection.js";
+import { LEVELS, STATES, describe, jmaTag, mark } from "./states.js";
 import { say } from "./words.js";
 
 const POLL_INTERVAL = 1000; // ms
@@ -18,7 +20,7 @@ const kinds = new Set(); // the pressed buttons of the tally
 let table = { hazards: [], areas: [] };
 let rowLimit = PAGE;
 
-const tally = [...LEVELS, STATES["?"]].map(({ kind }) => {
+const tally = [...LEVELS, { kind: "higher" }, STATES["?"]].map(({ kind }) => {
   const button = html("button", { type: "button", "data-kind": kind, "aria-pressed": false }, html("span"), html("span"));
   button.addEventListener("click", () => {
     if (!kinds.delete(kind)) kinds.add(kind);
@@ -28,11 +30,13 @@ const tally = [...LEVELS, STATES["?"]].map(({ kind }) => {
   return button;
 });
 
+const hasJma = () => (link.pulse?.jma.state ?? "off") !== "off";
+
 function drawTally(areas, hazards) {
-  const states = areas.map((area) => statesOf(area, hazards));
   for (const button of tally) {
     const { kind } = button.dataset;
-    const count = states.filter((row) => has(row, kind)).length;
+    const count = areas.filter((area) => has(area, hazards, kind)).length;
+    button.hidden = kind === "higher" && !hasJma();
     button.firstChild.className = `mark ${count ? kind : "zero"}`;
     button.firstChild.textContent = link.pulse ? number(count) : "?";
     button.lastChild.textContent = say(kind);
@@ -51,11 +55,16 @@ function drawAreas() {
   drawHazardChoice();
   const hazards = table.hazards.filter(({ key }) => [key, ""].includes(byId("hazard").value));
   let areas = searched(table.areas, byId("search").value);
+  const staleOffices = link.pulse?.stale_offices ?? {};
+  byId("layers").hidden = !hasJma();
+  if (!hasJma()) chooseLayer("layer-ours");
+  drawMap({ areas: table.areas, matching: areas, hazards, staleOffices, jmaIsStale: link.pulse?.jma.state !== "live" });
+  drawHigher(areas, hazards);
   drawTally(areas, hazards);
-  if (kinds.size) areas = areas.filter((area) => [...kinds].some((kind) => has(statesOf(area, hazards), kind)));
+  if (kinds.size) areas = areas.filter((area) => [...kinds].some((kind) => has(area, hazards, kind)));
   if (byId("order").value === "worst") areas = worstFirst(areas, hazards);
   const shown = areas.slice(0, rowLimit);
-  drawBoard(shown, hazards, link.pulse?.stale_offices ?? {});
+  drawBoard(shown, hazards, staleOffices);
   const counts = [shown, areas, table.areas].map(({ length }) => number(length));
   byId("count").textContent = say(areas.length < table.areas.length ? "matching" : "count", ...counts);
   byId("more").hidden = shown.length === areas.length;
@@ -64,29 +73,40 @@ function drawAreas() {
 /** The tab's title says the worst that there is, for a page left open in the background. */
 function drawTrust() {
   const trouble = drawBanners(link);
-  const worst = LEVELS.find(({ kind }) => table.areas.some((area) => has(statesOf(area, table.hazards), kind)));
-  document.title = [trouble, worst && describe(worst), `kijun (${say("unofficial")})`].filter(Boolean).join(" · ");
+  const worst = LEVELS.find(({ kind }) => table.areas.some((area) => has(area, table.hazards, kind)));
+  const higher = table.areas.some((area) => has(area, table.hazards, "higher"));
+  document.title = [trouble, worst && describe(worst), higher && say("higher"), `kijun (${say("unofficial")})`].filter(Boolean).join(" · ");
+}
+
+function drawDetails() {
+  refreshPanel({ table, pulse: link.pulse });
+  if (!link.pulse) return;
+  drawSuspects(link.pulse);
+  drawAlerts(link.pulse.last_alert, byId("hazard").value);
 }
 
 function refilter() {
   rowLimit = PAGE;
   drawAreas();
+  drawDetails();
 }
 
 async function poll() {
   try {
     const pulse = await ask("board", { have: link.pulse?.digest ?? "" });
     if (!pulse.digest) throw new Error("something else answered");
-    const changed = pulse.table || JSON.stringify(pulse.stale_offices) !== JSON.stringify(link.pulse.stale_offices);
+    const trust = (each) => JSON.stringify([each.stale_offices, each.jma.state]);
+    const changed = pulse.table || trust(pulse) !== trust(link.pulse);
     if (pulse.table) table = readTable(pulse.table);
     Object.assign(link, { pulse, lost: false, heardAt: Date.now() });
     if (changed || !byId("board").tBodies[0].rows.length) drawAreas();
+    loadShapes(table.rules);
   } catch {
     link.lost = true;
   }
   setTimeout(poll, POLL_INTERVAL);
   drawTrust();
-  refreshWhy();
+  drawDetails();
 }
 
 byId("tally").append(...tally);
@@ -95,13 +115,15 @@ byId("more").addEventListener("click", () => {
   rowLimit += PAGE;
   drawAreas();
 });
-onCellChosen(openWhy);
-addEventListener("hashchange", openLinkedWhy);
+onCellChosen(openPanel);
+onAreaChosen(openPanel);
+addEventListener("hashchange", openLinkedPanel);
 speak(say, () => {
-  const legend = [..."2345c0p>?x-"].map((code) => html("li", {}, mark(STATES[code]), describe(STATES[code])));
-  byId("legend").replaceChildren(...legend);
+  const legend = (codes) => [...codes].map((code) => html("li", {}, mark(STATES[code]), describe(STATES[code])));
+  byId("legend").replaceChildren(...legend("2345c0p>?!x-"), html("li", {}, jmaTag(STATES[3]), say("byJma")));
   drawAreas();
   drawTrust();
+  drawDetails();
 });
-openLinkedWhy();
+openLinkedPanel();
 poll();

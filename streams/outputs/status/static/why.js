@@ -1,51 +1,23 @@
-// The panel that says why a hazard stands where it does. The URL's fragment names it, so it can be linked to.
+// Why a hazard stands where it does: our level, JMA's, and each criterion against its values.
 
-import { ask } from "./api.js";
-import { byId, html, jst, number } from "./dom.js";
-import { language, pick } from "./language.js";
+import { cellName, stationName } from "./area-map.js";
+import { brief, html, jst, number } from "./dom.js";
+import { pick } from "./language.js";
+import { caveats } from "./news.js";
 import { sparkline } from "./spark.js";
-import { LEVELS, STATES, describe, isRaised, mark } from "./states.js";
+import { STATES, describe, isRaised, jmaTag, mark, stateOfLevel } from "./states.js";
 import { say } from "./words.js";
 
 const SIGNS = { ">=": "≥", "<=": "≤" };
-const dialog = byId("why");
-let subject = null;
-let drawn = "";
 
-export function openWhy(area, hazard) {
-  subject = { area, hazard };
-  drawn = "";
-  history.replaceState(null, "", `#${new URLSearchParams(subject)}`);
-  byId("why-title").textContent = say("loading");
-  byId("why-body").replaceChildren();
-  if (!dialog.open) dialog.showModal();
-  refreshWhy();
-}
-
-export function openLinkedWhy() {
-  const link = new URLSearchParams(location.hash.slice(1));
-  if (link.has("area") && link.has("hazard")) openWhy(link.get("area"), link.get("hazard"));
-}
-
-export async function refreshWhy() {
-  const asked = subject;
-  if (!asked) return;
-  const answer = await ask("why", asked).catch(() => ({ error: say("lost") }));
-  const content = JSON.stringify([language, answer]);
-  if (asked !== subject || content === drawn) return;
-  drawn = content;
+export function reasons(answer) {
   const { level: record, criteria = [], error } = answer;
-  byId("why-title").textContent = record
-    ? `${pick([record.area_name, record.area_name_en])} · ${pick([record.hazard_name, record.hazard_name_en])}`
-    : `${asked.area} · ${asked.hazard}`;
-  const parts = [
-    record && standing(answer),
+  return [
     error && html("p", { class: "banner trouble" }, say("noReasons", error)),
     record && !error && standsUnmet(answer) && html("p", {}, say("notMetNow")),
     ...mostTellingFirst(criteria).map((criterion) => criterionCard(criterion, answer)),
     record && html("p", { class: "muted" }, say("version", record.criteria_version)),
   ];
-  byId("why-body").replaceChildren(...parts.filter(Boolean));
 }
 
 /** What is met, from the highest level down, and then what would come next. */
@@ -54,15 +26,39 @@ const mostTellingFirst = (criteria) => [...criteria.filter(({ met }) => met), ..
 const standsUnmet = ({ level: record, cell, criteria }) =>
   isRaised(STATES[cell]) && !criteria.some(({ level, met }) => met && level === record.level);
 
-function standing({ level: record, cell, titles }) {
+export function standing({ level: record, cell, titles, alert, criteria = [] }) {
   const state = STATES[cell];
   const title = isRaised(state) && pick(titles[record.level]);
+  const lacks = record.lacks.filter((lack) => !criteria.some((criterion) => criterion.lacks.includes(lack)));
+  return [
+    html(
+      "p",
+      { class: "standing" },
+      mark(state),
+      html("strong", {}, title ? (state.held ? say("held", title) : title) : describe(state)),
+      record.since && html("small", {}, say("since", jst(Date.parse(record.since)))),
+      title && alert && caveats(alert),
+    ),
+    alert?.unheard && html("p", { class: "muted" }, say("unheard", alert.unheard.map(stationName).join(", "))),
+    lacks.length > 0 && html("p", { class: "muted" }, say("lacks", lacks.join(", "))),
+  ];
+}
+
+/** JMA's own words, set apart from ours. */
+export function jmaCard({ jma }, isHigher, feed) {
+  if (!jma) return null;
+  const state = stateOfLevel(jma.level);
+  const name = isRaised(state) ? pick([jma.name, jma.name_en]) : say(jma.level === "none" ? "noneInForce" : "nodata");
+  const facts = [
+    say("issuedBy", jma.issuer, jst(Date.parse(jma.issued))),
+    jma.cancelled ? say("cancelled", brief(jma.cancelled)) : jma.info_type === "訂正" && say("corrected"),
+  ];
   return html(
-    "p",
-    { class: "standing" },
-    mark(state),
-    html("strong", {}, title ? (state.held ? say("held", title) : title) : describe(state)),
-    record.since && html("small", {}, say("since", jst(Date.parse(record.since)))),
+    "section",
+    { class: "jma-card" },
+    html("p", {}, isRaised(state) && jmaTag(state), html("strong", {}, say("jmaIssued", name)), isHigher && html("span", { class: "by-jma" }, say("aboveOurs"))),
+    jma.headline && html("p", { lang: "ja" }, jma.headline),
+    html("small", {}, facts.filter(Boolean).join(" · "), " ", feed !== "live" && html("span", { class: "caveat onSuspect" }, say("mayBeOld"))),
   );
 }
 
@@ -72,7 +68,7 @@ function verdict(met) {
 }
 
 function criterionCard({ level, wording, met, lacks, assumptions, checks }, answer) {
-  const state = LEVELS.find(({ kind }) => kind === level);
+  const state = stateOfLevel(level);
   return html(
     "section",
     { class: "criterion" },
@@ -80,20 +76,23 @@ function criterionCard({ level, wording, met, lacks, assumptions, checks }, answ
     wording && html("p", { lang: "ja" }, wording),
     checks.map((check) => checkRow(check, answer)),
     lacks.map((lack) => html("p", {}, mark(STATES.x), " ", say("lacks", lack))),
-    assumptions.length > 0 && html("p", { class: "muted" }, say("assumptions", assumptions.join(", "))),
+    assumptions.map((name) => assumptionRow(answer.assumptions?.[name] ?? { words: [name], value: [] })),
   );
 }
+
+const assumptionRow = ({ words, value }) =>
+  html("p", { class: "muted assumption" }, pick(value) ? say("assumedAs", pick(words), pick(value)) : say("assumed", pick(words)));
 
 function checkRow(check, { quantities, data_time: present }) {
   const amount = (value) => `${number(value)} ${check.unit}`.trim();
   const sign = SIGNS[check.comparison] ?? check.comparison ?? "";
   const place = [
-    check.station && say("station", check.station),
-    check.cell && say("cell", check.cell),
+    check.station && say("station", stationName(check.station)),
+    check.cell && cellName(check.cell),
     check.river,
     check.cells !== undefined && say("cells", check.cells),
-    check.time && jst(Date.parse(check.time)).slice(5),
-    Date.parse(check.time) > Date.parse(present) && say("forecast"),
+    check.time && brief(check.time),
+    check.suspect,
     check.note,
   ];
   const reading = (check.value !== null || check.threshold !== null) && html(
@@ -102,17 +101,8 @@ function checkRow(check, { quantities, data_time: present }) {
     html("strong", {}, check.value === null ? "?" : amount(check.value)),
     check.threshold !== null && ` / ${say("threshold", `${sign} ${amount(check.threshold)}`)}`,
   );
-  const name = html("p", {}, pick(quantities[check.quantity]), " ", verdict(check.met));
+  const basis = Date.parse(check.time) > Date.parse(present) ? "forecast" : "observed";
+  const name = html("p", {}, pick(quantities[check.quantity]), " ", verdict(check.met), " ", caveats({ ...check, basis }));
   const text = html("div", {}, name, reading, html("small", {}, place.filter(Boolean).join(" · ")));
   return html("div", { class: "check" }, text, sparkline(check, Date.parse(present)));
 }
-
-byId("why-close").addEventListener("click", () => dialog.close());
-dialog.addEventListener("click", (event) => {
-  if (event.target === dialog && event.clientX < dialog.getBoundingClientRect().left) dialog.close();
-});
-dialog.addEventListener("close", () => {
-  if (dialog.open) return; // opened again before this event came
-  subject = null;
-  history.replaceState(null, "", location.pathname + location.search);
-});
