@@ -91,7 +91,7 @@ def test_grounds_give_the_onset_the_worst_cell_and_the_assumptions():
     (alert,) = episode("urgent", "landslide", evidence=[cells | {"unit": ""}], **fields)
     assert ENGLISH.grounds(alert) == (
         "forecast for 2022-02-07 01:00; soil water index 201.5 ≥ 180 at 52341613, the worst of 12 cells; "
-        "assumes about"
+        "assumes the margin in “about”"
     )
     assert "土壌雨量指数 201.5 ≥ 180（格子52341613など12格子）" in JAPANESE.grounds(alert)
 
@@ -125,6 +125,30 @@ def test_lost_data_and_a_replaced_level_are_not_all_clears():
     for row in shown([expired, replaced]).splitlines()[2:]:
         assert "not an all-clear" in row
         assert "○" not in row
+
+
+def test_a_table_in_japanese_has_no_english_and_fits_the_terminal(monkeypatch):
+    monkeypatch.setenv("NO_COLOR", "1")
+    assumed = ["intense_rain", "about", "snowfall_period", "range_end", "with_blinding_snow"]
+    alerts = episode("advisory warning advisory unknown none", assumptions=assumed, estimated=True)
+    for stream in (io.StringIO(), Terminal()):
+        AlertTable(stream, JAPANESE).write(alerts)
+        assert set(re.findall("[A-Za-z_]+", stream.getvalue())) == {"cm"}
+        assert (
+            "推定値による判定。12時間降雪の深さ 31 ≥ 30 cm（地点16091）。仮定：「激しい雨」"
+            in stream.getvalue()
+        )
+    lines = stream.getvalue().splitlines()
+    assert max(map(width, lines)) <= 100
+    assert not [line for line in lines if line.strip().startswith(tuple("、。」）"))]
+
+
+def test_a_cp932_console_gets_signs_that_it_has():
+    console = io.TextIOWrapper(io.BytesIO(), encoding="cp932")
+    AlertTable(console).write(episode("warning", area_name_en="Ōtaru"))
+    row = console.buffer.getvalue().decode("cp932").splitlines()[-1]
+    assert "小樽市 Otaru" in row
+    assert row.endswith("31 >= 30 cm at 16091")
 
 
 def test_json_lines_can_be_added_to(tmp_path):

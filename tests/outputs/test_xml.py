@@ -13,12 +13,6 @@ from streams.outputs.formats.sender import Sender
 from tests.outputs.episodes import episode
 
 
-@pytest.fixture(scope="module")
-def schemas(shared):
-    paths = {cap_message: "cap12.xsd", jmaxml_message: "jma/jmx.xsd"}
-    return {write: etree.XMLSchema(file=shared / "data/schemas" / path) for write, path in paths.items()}
-
-
 def texts(message, path):
     steps = "/".join(f"{{*}}{step}" for step in path.split("/"))
     return [found.text for found in etree.fromstring(message).findall(f".//{steps}")]

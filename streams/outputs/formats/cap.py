@@ -3,9 +3,10 @@
 from xml.etree.ElementTree import Element
 
 from criteria.records.alerts import Alert
+from criteria.times import DAY, format_time, parse_time
 from criteria.vocabulary import UNOFFICIAL, UNOFFICIAL_JA, Level
 from streams.outputs.formats.markup import document, tag
-from streams.outputs.formats.phrases import ENGLISH, JAPANESE, is_forecast, named_level
+from streams.outputs.formats.phrases import ENGLISH, JAPANESE, named_level, rests_on, standing
 from streams.outputs.formats.sender import DEFAULT_SENDER, Sender
 
 _SEVERITY = {
@@ -16,9 +17,18 @@ _SEVERITY = {
 }
 _PARAMETERS = ("hazard", "action", "level", "previous", "seq", "criteria_version", "replaced_by")
 
+# With no `expires`, each reader chooses when a message lapses. A level sends nothing while it stands,
+# so a near end would be a false all-clear: the next Update is what ends it.
+_IN_FORCE_FOR = 90 * DAY
+_CLEARED_FOR = DAY
+
 
 def cap_message(alert: Alert, sender: Sender = DEFAULT_SENDER) -> bytes:
-    """The first message of an episode is an Alert. Each later one is an Update of the one before."""
+    """The first message of an episode is an Alert. Each later one is an Update of the one before.
+
+    `sent` is the alert's own time. The wall clock would give a repeat other bytes under the same
+    identifier, and the `references` of the next message could not name it.
+    """
     earlier = alert["previous_id"]
     return document(
         tag(
@@ -44,7 +54,9 @@ def _info(alert: Alert, sender: Sender, japanese: bool) -> Element:
     response, urgency, severity, certainty = _assessment(alert)
     # The flood codes collide with the others, so they go under the name of their own table.
     table = "JMA flood code" if alert["hazard"] == "flood" else "JMA warning code"
-    fields = dict(alert)
+    record = dict(alert)
+    fields = {name: str(record[name]) for name in _PARAMETERS if name in record} | standing(alert)
+    lifetime = _CLEARED_FOR if alert["action"] == "clear" else _IN_FORCE_FOR
     words = JAPANESE if japanese else ENGLISH
     return tag(
         "info",
@@ -57,10 +69,11 @@ def _info(alert: Alert, sender: Sender, japanese: bool) -> Element:
         tag("certainty", certainty),
         _pair("eventCode", table, alert["code"]) if alert["code"] else None,
         tag("onset", alert["onset"]) if Level(alert["level"]).rank > 0 else None,
+        tag("expires", format_time(parse_time(alert["time"]) + lifetime)),
         tag("senderName", sender.name),
         tag("headline", words.headline(alert)),
         tag("description", f"{UNOFFICIAL_JA if japanese else UNOFFICIAL} {words.grounds(alert)}".strip()),
-        *(_pair("parameter", name, str(fields[name])) for name in _PARAMETERS if name in fields),
+        *(_pair("parameter", name, value) for name, value in fields.items()),
         _pair("parameter", "official", "false"),
         tag(
             "area",
@@ -75,14 +88,19 @@ def _assessment(alert: Alert) -> tuple[str, str, str, str]:
     if "replaced_by" in alert:
         return "Monitor", "Unknown", "Unknown", "Unknown"
     if alert["action"] == "clear":
-        return "AllClear", "Past", "Minor", "Observed"
+        return "AllClear", "Past", "Minor", _certainty(alert)
     severity = _SEVERITY[named_level(alert)]
     if alert["action"] == "expire":
         # The last known severity stays, so that a reader's filter does not drop the message.
         return "Monitor", "Unknown", severity, "Unknown"
-    if is_forecast(alert):
-        return "Monitor", "Future", severity, "Likely"
-    return "Monitor", "Immediate", severity, "Observed"
+    return "Monitor", "Future" if alert["basis"] == "forecast" else "Immediate", severity, _certainty(alert)
+
+
+def _certainty(alert: Alert) -> str:
+    marks = rests_on(alert)
+    if "suspect" in marks:
+        return "Possible"
+    return "Likely" if marks or alert.get("unheard") else "Observed"
 
 
 def _pair(kind: str, name: str, value: str) -> Element:

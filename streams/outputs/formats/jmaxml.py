@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from criteria.records.alerts import Alert
 from criteria.vocabulary import HAZARDS, LEVEL_NAMES, UNOFFICIAL, UNOFFICIAL_JA, Level
 from streams.outputs.formats.markup import document, tag
-from streams.outputs.formats.phrases import JAPANESE
+from streams.outputs.formats.phrases import JAPANESE, standing
 from streams.outputs.formats.sender import DEFAULT_SENDER, Sender
 
 _NAMESPACE = "http://xml.kishou.go.jp/jmaxml1/"
@@ -80,6 +80,7 @@ def _body(alert: Alert) -> Element:
             "Comment",
             tag("Text", JAPANESE.grounds(alert), type="根拠"),
             tag("Text", alert["id"], type="kijun id"),
+            *(tag("Text", value, type=f"kijun {name}") for name, value in standing(alert).items()),
         ),
         xmlns=f"{_NAMESPACE}body/meteorology1/",
     )

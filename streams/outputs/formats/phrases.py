@@ -1,14 +1,17 @@
 """An alert in plain words, shared by every output that a person reads."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from criteria.records.alerts import Alert, Evidence
+from criteria.rules.assumption_words import assumption_words
 from criteria.series.labels import label_of
 from criteria.vocabulary import HAZARDS, Level
+from streams.outputs.formats.notes import note_in_japanese
 
 SHOWN_EVIDENCE = 4  # the record itself holds the rest
+SHOWN_UNHEARD = 10
 
 # Controls, line separators, direction overrides, and what XML cannot hold.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -26,8 +29,29 @@ def named_level(alert: Alert) -> Level:
     return Level(alert["previous" if alert["action"] in ("clear", "expire") else "level"])
 
 
-def is_forecast(alert: Alert) -> bool:
-    return alert["basis"] == "forecast" and Level(alert["level"]).rank > 0
+def rests_on(alert: Alert) -> list[str]:
+    """Which of `forecast`, `estimate` and `suspect` hold. With none, it rests on sound measurements."""
+    if alert["action"] == "expire":
+        return ["nothing"]  # whatever its `basis` says
+    marks = {
+        "forecast": alert["basis"] == "forecast",
+        "estimate": alert.get("estimated"),
+        "suspect": alert.get("suspect"),
+    }
+    return [name for name, holds in marks.items() if holds]
+
+
+def standing(alert: Alert) -> dict[str, str]:
+    """The same for programs, as the named texts that CAP, JMA XML and Alertmanager carry."""
+    marks = rests_on(alert)
+    fields = {
+        "basis": "none" if "nothing" in marks else alert["basis"],
+        "estimated": "true" if "estimate" in marks else "",
+        "suspect": "true" if "suspect" in marks else "",
+        "unheard": printable(",".join(alert.get("unheard", ()))),
+        "assumptions": printable(",".join(alert["assumptions"])),
+    }
+    return {name: text for name, text in fields.items() if text}
 
 
 def minute(time: str) -> str:
@@ -44,35 +68,53 @@ class Language:
         area = self._ours(alert["area_name"], alert["area_name_en"])
         name = self._ours(alert["name"], alert["name_en"])
         words = self.phrases["replaced" if "replaced_by" in alert else alert["action"]].format(name)
-        if is_forecast(alert):
-            words = self.phrases["forecast"].format(words)
+        marks = [self.phrases[mark] for mark in rests_on(alert) if mark != "nothing"]
+        if alert.get("unheard") and alert["action"] != "expire":
+            marks.append(self.phrases["some unheard"])
+        if marks:
+            words += self.phrases["aside"].format(self._listed(marks))
         return printable(self.phrases["headline"].format(area, words))
 
     def grounds(self, alert: Alert) -> str:
-        """Why the level changed: the onset of a forecast, the evidence, and the assumptions."""
+        """Why the level changed: what that rests on, who was not heard from, the evidence, the assumptions."""
         if alert["action"] == "expire":
-            notes = (item["note"] for item in alert["evidence"] if item.get("note"))
-            return printable("; ".join((self.phrases["lost"], *notes)))
-        if "replaced_by" in alert:
+            notes = [self._note(item["note"]) for item in alert["evidence"] if item.get("note")]
+            parts = [self.phrases["lost"], *notes, *self._unheard(alert)]
+        elif "replaced_by" in alert:
             heir = HAZARDS.get(alert["replaced_by"])
-            name = self._ours(heir.name, heir.name_en) if heir else printable(alert["replaced_by"])
-            return self.phrases["replaced by"].format(name)
+            name = self._ours(heir.name, heir.name_en) if heir else alert["replaced_by"]
+            parts = [self.phrases["replaced by"].format(name), *self._caveats(alert)]
+        else:
+            parts = self._caveats(alert)
+            evidence = alert["evidence"]
+            if alert["action"] == "downgrade" and evidence and not any(map(_is_met, evidence)):
+                parts.append(self.phrases["held"])
+            parts += self._evidence(evidence)
+            if assumed := [self._ours(*assumption_words(name)) for name in alert["assumptions"]]:
+                parts.append(self.phrases["assumes"].format(self.phrases["and"].join(assumed)))
+        return printable(self.phrases["stop"].join(parts))
+
+    def _caveats(self, alert: Alert) -> list[str]:
         parts = []
-        if is_forecast(alert):
-            onset = minute(alert["onset"]).removeprefix(f"{alert['time'][:10]} ")
-            parts.append(self.phrases["onset"].format(onset))
-        if alert["action"] == "downgrade" and alert["evidence"] and not any(map(_is_met, alert["evidence"])):
-            parts.append(self.phrases["held"])
-        parts += self._evidence(alert["evidence"])
-        if alert["assumptions"]:
-            parts.append(self.phrases["assumes"].format(", ".join(alert["assumptions"])))
-        return printable("; ".join(parts))
+        for mark in rests_on(alert):
+            if mark == "forecast" and Level(alert["level"]).rank > 0:
+                onset = minute(alert["onset"]).removeprefix(f"{alert['time'][:10]} ")
+                parts.append(self.phrases["onset"].format(onset))
+            else:
+                parts.append(self.phrases[f"on {mark}"])
+        return parts + self._unheard(alert)
+
+    def _unheard(self, alert: Alert) -> list[str]:
+        names = list(alert.get("unheard", ()))
+        if len(names) > SHOWN_UNHEARD:
+            names[SHOWN_UNHEARD:] = [self.phrases["more"].format(len(names) - SHOWN_UNHEARD)]
+        return [self.phrases["unheard"].format(self._listed(names))] if names else []
 
     def _evidence(self, evidence: list[Evidence]) -> list[str]:
         by_place: dict[str, list[str]] = {}
         for item in evidence[:SHOWN_EVIDENCE]:
             by_place.setdefault(self._place(item), []).append(self._comparison(item))
-        parts = [", ".join(dict.fromkeys(found)) + place for place, found in by_place.items()]
+        parts = [self._listed(dict.fromkeys(found)) + place for place, found in by_place.items()]
         if len(evidence) > SHOWN_EVIDENCE:
             parts.append(self.phrases["more"].format(len(evidence) - SHOWN_EVIDENCE))
         return parts
@@ -95,7 +137,18 @@ class Language:
             words += f" {item['unit']}".rstrip()
         elif threshold is not None:
             words += f" {self.phrases['unknown']}"
-        return f"{words} ({item['note']})" if item.get("note") else words
+        remarks = [self._note(item["note"])] if item.get("note") else []
+        if item.get("estimated"):
+            remarks.append(self.phrases["estimate"])
+        if why := item.get("suspect"):
+            remarks.append(self.phrases["suspect, because"].format(self._note(why)))
+        return words + self.phrases["aside"].format(self._listed(remarks)) if remarks else words
+
+    def _note(self, note: str) -> str:
+        return note_in_japanese(note) if self.japanese else note
+
+    def _listed(self, words: Iterable[str]) -> str:
+        return self.phrases["comma"].join(words)
 
     def _ours(self, japanese: str, english: str) -> str:
         return japanese if self.japanese else english or japanese
@@ -117,7 +170,15 @@ _PHRASES = {
     "clear": ("{}の基準に該当しなくなりました", "{} criteria no longer met"),
     "expire": ("{}の基準をデータ途絶のため判定できません", "data lost while {} criteria were met"),
     "replaced": ("{}の基準から切り替え", "{} criteria replaced"),
-    "forecast": ("{}（予測）", "{} (forecast)"),
+    "forecast": ("予測", "forecast"),
+    "estimate": ("推定値", "estimated"),
+    "suspect": ("疑わしい値", "suspect value"),
+    "some unheard": ("未入電の地点あり", "not every station heard from"),
+    "on forecast": ("予測による判定", "rests on a forecast"),
+    "on estimate": ("推定値による判定", "rests on an estimate"),
+    "on suspect": ("疑わしい値による判定", "rests on a suspect value"),
+    "suspect, because": ("疑わしい値：{}", "suspect: {}"),
+    "unheard": ("未入電：{}", "not heard from: {}"),
     "lost": (
         "データ途絶：危険が続いているおそれがあります",
         "data lost: not an all-clear, the level is unknown",
@@ -132,6 +193,10 @@ _PHRASES = {
     "cell": ("（格子{}）", " at cell {}"),
     "cells": ("（格子{}など{}格子）", " at {}, the worst of {} cells"),
     "unknown": ("不明", "unknown"),
+    "aside": ("（{}）", " ({})"),
+    "comma": ("、", ", "),
+    "and": ("／", "; "),
+    "stop": ("。", "; "),
 }
 JAPANESE = Language(True, {key: both[0] for key, both in _PHRASES.items()})
 ENGLISH = Language(False, {key: both[1] for key, both in _PHRASES.items()})

@@ -6,12 +6,21 @@ from typing import TextIO
 from criteria.records.alerts import Alert
 from criteria.vocabulary import LEVEL_COLOURS, UNOFFICIAL, UNOFFICIAL_JA, Level
 from streams.outputs.formats import terminal
+from streams.outputs.formats.console import RESPELL
 from streams.outputs.formats.phrases import ENGLISH, Language, minute, printable
 from streams.outputs.formats.terminal import BOLD, DIM, REVERSE, padded, width, wrapped
 
 # Rows are printed as they come, so widths are fixed. A longer name pushes its own row along.
-_AREA, _ACTION, _NAME, _NAME_EN = 22, 11, 24, 37
-_MARKS = {"issue": "▲", "upgrade": "▲", "downgrade": "▼", "clear": "○", "expire": "?"}
+_AREA, _AREA_JA, _ACTION, _NAME, _NAME_EN = 22, 12, 11, 24, 37
+# 発表 and 解除 are what JMA does, so they are not used.
+_ACTIONS = {
+    "issue": ("▲", "到達"),
+    "upgrade": ("▲", "上昇"),
+    "downgrade": ("▼", "低下"),
+    "clear": ("○", "解消"),
+    "expire": ("?", "判定不能"),
+    "replaced": ("→", "切り替え"),
+}
 _INDENT = " " * len("  13:00  ")
 
 
@@ -27,7 +36,7 @@ class AlertTable:
         self._day = ""
 
     def write(self, alerts: Iterable[Alert]) -> None:
-        row = self._terminal_row if self._on_terminal else _plain_row
+        row = self._terminal_row if self._on_terminal else self._plain_row
         self._print([line for alert in alerts for line in row(alert)])
 
     def say(self, words: str, heading: bool = False) -> None:
@@ -42,18 +51,36 @@ class AlertTable:
         lines = [] if day == self._day else ["", self._styled(day, BOLD)]
         self._day = day
 
-        start = f"  {clock}  {_area(alert)}  {_action(alert)} "
+        start = f"  {clock}  {self._area(alert)}  {self._action(alert)} "
         # Level 5 is nearly black, which a dark terminal would hide without its white edges.
         edge = "█" if alert["level"] == Level.EMERGENCY else ""
-        name, name_en = f"{edge} {printable(alert['name'])} {edge}", printable(alert["name_en"])
-        row, detail = start + self._styled(name, _name_style(alert)), ENGLISH.grounds(alert)
+        name = f"{edge} {printable(alert['name'])} {edge}"
+        name_en = "" if self._language.japanese else printable(alert["name_en"])
+        row, detail = start + self._styled(name, _name_style(alert)), self._language.grounds(alert)
         cells = terminal.columns(self._stream)
-        if width(f"{start}{name} {name_en}") <= cells:
-            row += f" {name_en}"
+        if not name_en or width(f"{start}{name} {name_en}") <= cells:
+            row += f" {name_en}".rstrip()
         else:
             detail = f"{name_en}: {detail}" if detail else name_en
         details = wrapped(detail, cells - len(_INDENT))
         return [*lines, row, *(_INDENT + self._styled(line, DIM) for line in details)]
+
+    def _plain_row(self, alert: Alert) -> list[str]:
+        names = [padded(printable(alert["name"]), _NAME)]
+        if not self._language.japanese:
+            names.append(padded(printable(alert["name_en"]), _NAME_EN))
+        start = minute(alert["time"]), self._area(alert), self._action(alert)
+        return ["  ".join((*start, *names, self._language.grounds(alert))).rstrip()]
+
+    def _area(self, alert: Alert) -> str:
+        if self._language.japanese:
+            return padded(printable(alert["area_name"]), _AREA_JA)
+        return padded(printable(f"{alert['area_name']} {alert['area_name_en']}"), _AREA)
+
+    def _action(self, alert: Alert) -> str:
+        action = "replaced" if "replaced_by" in alert else alert["action"]
+        mark, japanese = _ACTIONS[action]
+        return padded(f"{mark} {japanese if self._language.japanese else action}", _ACTION)
 
     def _styled(self, text: str, style: str) -> str:
         return f"\x1b[{style}m{text}\x1b[0m" if style and self._coloured else text
@@ -63,30 +90,14 @@ class AlertTable:
             return
         if not self._begun:
             self._begun = True
-            lines = [f"{UNOFFICIAL} Times are JST.", UNOFFICIAL_JA, *lines]
+            if self._language.japanese:
+                lines = [f"{UNOFFICIAL_JA}時刻は日本時間です。", *lines]
+            else:
+                lines = [f"{UNOFFICIAL} Times are JST.", UNOFFICIAL_JA, *lines]
         # A character that the console lacks must not cost the alert.
         encoding = getattr(self._stream, "encoding", None) or "utf-8"
-        self._stream.write("\n".join([*lines, ""]).encode(encoding, "replace").decode(encoding))
+        self._stream.write("\n".join([*lines, ""]).encode(encoding, RESPELL).decode(encoding))
         self._stream.flush()
-
-
-def _plain_row(alert: Alert) -> list[str]:
-    names = padded(printable(alert["name"]), _NAME), padded(printable(alert["name_en"]), _NAME_EN)
-    return [
-        "  ".join(
-            (minute(alert["time"]), _area(alert), _action(alert), *names, ENGLISH.grounds(alert))
-        ).rstrip()
-    ]
-
-
-def _area(alert: Alert) -> str:
-    return padded(printable(f"{alert['area_name']} {alert['area_name_en']}"), _AREA)
-
-
-def _action(alert: Alert) -> str:
-    if "replaced_by" in alert:
-        return "→ replaced".ljust(_ACTION)
-    return f"{_MARKS[alert['action']]} {alert['action']}".ljust(_ACTION)
 
 
 def _name_style(alert: Alert) -> str:

@@ -1,11 +1,16 @@
 """Text in a terminal's cells: widths, wrapping and colours, with no library to load."""
 
 import os
+import re
 import unicodedata
 from functools import lru_cache
 from typing import TextIO
 
 BOLD, DIM, REVERSE = "1", "2", "7"
+
+# Japanese has no spaces. A line may end at any of its characters, but not after an opening mark
+# or before a closing one.
+_WORD = re.compile(r" ?[（「]*(?:[^ \u3000-\u9fff\uff00-\uff60]+|\S)[、。）」：／ー]*")
 
 
 @lru_cache(maxsize=4096)
@@ -23,11 +28,11 @@ def padded(text: str, cells: int) -> str:
 
 def wrapped(text: str, cells: int) -> list[str]:
     lines: list[str] = []
-    for word in text.split():
-        if lines and width(lines[-1]) + 1 + width(word) <= cells:
-            lines[-1] += f" {word}"
+    for word in _WORD.findall(" ".join(text.split())):
+        if lines and width(lines[-1]) + width(word) <= cells:
+            lines[-1] += word
         else:
-            lines.append(word)
+            lines.append(word.lstrip())
     return lines
 
 
