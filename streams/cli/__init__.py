@@ -3,10 +3,12 @@
 import importlib
 import os
 import sys
+from typing import Any
 
 import click
 
 from criteria.errors import InputError
+from streams.outputs.formats.console import prepare_console
 
 # Each is the `command` of the module of that name in this package.
 COMMANDS = {
@@ -28,12 +30,20 @@ COMMANDS = {
 
 
 class _LazyGroup(click.Group):
+    def main(self, *args: Any, **options: Any) -> Any:
+        prepare_console()
+        return super().main(*args, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
+        if cmd_name == "worker" and sys.platform == "win32":
+            raise click.ClickException(
+                "the worker needs Linux or macOS. Run it in WSL or Docker, or use `kijun watch`"
+            )
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
         _read_environment(command)
         return command
