@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING
 import click
 
 from criteria.errors import InputError, counted
-from criteria.records.readings import Readings
+from criteria.records.telegrams import JmaNews
 from streams.cli.kafka_options import kafka_options
+from streams.cli.monitor_options import MonitorOptions, monitor_options
 from streams.cli.progress import progress_bar
 from streams.cli.rule_options import RuleOptions, rule_options
 from streams.cli.running import log_to_stderr, run_until_stopped
 from streams.cli.source_options import SourceOptions, source_options
 from streams.cli.table_options import table_options
+from streams.runners.feeding import Feeder, count_records
 from streams.runners.replay import Account
 from streams.sources.files import ReadContext, Record, merged, total_bytes
 from streams.sources.hints import TableHints
@@ -34,6 +36,7 @@ log = logging.getLogger(__name__)
 @source_options
 @table_options
 @click.option("--strict", is_flag=True, help="Send nothing if a file has a bad line, rather than skip it.")
+@monitor_options("KIJUN_FEED_PORT")
 def command(
     names: tuple[str, ...],
     connection: "Connection",
@@ -41,6 +44,7 @@ def command(
     sources: SourceOptions,
     hints: TableHints,
     strict: bool,
+    monitor: MonitorOptions,
 ) -> None:
     """Publish files, merged by time, or poll live sources: amedas, open-meteo, tide, typhoon, jma.
 
@@ -57,14 +61,16 @@ def command(
     if files:
         asyncio.run(_feed_files(connection, files, rules, hints, strict))
     if live or sources.watch:
-        run_until_stopped(_feed_live(connection, live, rules, sources, hints))
+        run_until_stopped(_feed_live(connection, live, rules, sources, hints, monitor))
 
 
 async def _feed_files(
     connection: "Connection", files: Sequence[Path], rules: RuleOptions, hints: TableHints, strict: bool
 ) -> None:
     from streams.kafka import publish_all
+    from streams.kafka.jma_warnings import publish_jma
 
+    telegrams: list[JmaNews] = []
     ruleset, size = rules.load(), max(1, total_bytes(files))
     read = sent = 0
 
@@ -77,7 +83,7 @@ async def _feed_files(
         nonlocal sent
         for records in merged(files, context):
             yield records
-            sent += _count(records)
+            sent += count_records(records)
 
     with progress_bar("feed") as bar:
         account = Account(bar.say, strict)
@@ -88,39 +94,39 @@ async def _feed_files(
             hints=hints,
             on_problem=account.skip,
             on_note=account.note,
+            on_jma=telegrams.append,
             on_progress=on_progress,
             on_merged=lambda share: bar.show((1 + share) / 2, "sending"),
         )
         messages = await publish_all(connection, chunks())
-    if not messages:
+    messages += await publish_jma(connection, telegrams)
+    sent += len(telegrams)
+    if not (messages or telegrams):  # a telegram that is sent again changes nothing
         raise InputError("nothing was sent: the files hold no usable record")
     skipped = f" Skipped {counted(account.skipped, 'bad item')}." if account.skipped else ""
     click.echo(f"Sent {counted(sent, 'record')} in {counted(messages, 'message')}.{skipped}", err=True)
 
 
 async def _feed_live(
-    connection: "Connection", names: list[str], rules: RuleOptions, sources: SourceOptions, hints: TableHints
+    connection: "Connection",
+    names: list[str],
+    rules: RuleOptions,
+    sources: SourceOptions,
+    hints: TableHints,
+    monitor: MonitorOptions,
 ) -> None:
     from streams.kafka import publish_all
+    from streams.kafka.jma_warnings import relaying_jma
 
     log_to_stderr()
-    ruleset = rules.load()
+    ruleset, feeder = rules.load(), Feeder()
     context = ReadContext.for_rules(
         ruleset,
         rules.station_namer(ruleset, log.info),
         only_wanted=False,
         hints=hints,
-        on_problem=lambda error: log.warning("Skipped: %s", error),
+        on_problem=feeder.skip,
         on_note=log.info,
     )
-
-    async def chunks() -> AsyncIterator[list[Record]]:
-        async for records in open_sources(names, sources, context, ruleset=ruleset).records():
-            yield records
-            log.info("Sent %s records", f"{_count(records):,}")
-
-    await publish_all(connection, chunks())
-
-
-def _count(records: Sequence[Record]) -> int:
-    return sum(len(record) if isinstance(record, Readings) else 1 for record in records)
+    async with monitor.serving(feeder.routes()), relaying_jma(connection) as context.on_jma:
+        await publish_all(connection, feeder.batches(open_sources(names, sources, context, ruleset=ruleset)))

@@ -15,12 +15,13 @@ from criteria.errors import InputError, quoted
 from criteria.text import decode_text
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Level
 from streams.cli.rule_options import split_values
+from streams.outputs.formats.phrases import ENGLISH, Language
 from streams.outputs.notify.alertmanager import Alertmanager
-from streams.outputs.notify.courier import Courier
+from streams.outputs.notify.delivery import Delivery
 from streams.outputs.notify.slack import Slack
 from streams.outputs.notify.subscription import Subscription
 from streams.outputs.notify.target import Target
-from streams.outputs.notify.webhook import Webhook
+from streams.outputs.notify.webhook import Webhook, warn_of_plain
 
 SECRET_FILE_BYTES = 2**16
 
@@ -36,19 +37,23 @@ class TargetOptions:
     hazard: tuple[str, ...]
     min_level: str
 
-    def couriers(self, source: str, areas: Iterable[str] = ()) -> list[Courier]:
+    def deliveries(
+        self, source: str, areas: Iterable[str] = (), language: Language = ENGLISH
+    ) -> list[Delivery]:
         """One for each target. `source` tells our alerts from others' in Alertmanager."""
         subscription = Subscription(frozenset(areas), self._hazards(), Level(self.min_level))
         secret = self._secret()
+        if self.webhook and secret:
+            warn_of_plain(secret)
         targets: list[Target] = [
             *(Webhook(url, secret) for url in _urls(self.webhook, "--webhook")),
-            *(Slack(url) for url in _urls(self.slack, "--slack")),
+            *(Slack(url, language) for url in _urls(self.slack, "--slack")),
             *(
                 Alertmanager(url, source, subscription.lowest)
                 for url in _urls(self.alertmanager, "--alertmanager")
             ),
         ]
-        return [Courier(target, subscription) for target in targets]
+        return [Delivery(target, subscription) for target in targets]
 
     def _hazards(self) -> frozenset[str]:
         hazards = frozenset(split_values(self.hazard))

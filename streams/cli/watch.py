@@ -1,21 +1,21 @@
 """`kijun watch`"""
 
-import asyncio
 import logging
-import signal
 from pathlib import Path
 
 import click
 
 from criteria.errors import InputError
 from criteria.rules.ruleset import RuleSet
+from streams.cli.language_option import language_option
 from streams.cli.rule_options import RuleOptions, rule_options
-from streams.cli.running import log_to_stderr, run_until_stopped
+from streams.cli.running import log_to_stderr, on_signal, run_until_stopped
 from streams.cli.sender_options import sender_options
 from streams.cli.source_options import SourceOptions, source_options
 from streams.cli.table_options import table_options
 from streams.cli.target_options import TargetOptions, target_options
 from streams.cli.web_options import web_options
+from streams.outputs.formats.phrases import Language
 from streams.outputs.formats.sender import Sender
 from streams.outputs.formats.writers import FORMATS, open_writer
 from streams.outputs.serving import listen, serving, url_of
@@ -46,6 +46,7 @@ log = logging.getLogger(__name__)
 @click.option(
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="Write here; XML is a file a message."
 )
+@language_option
 @sender_options
 @target_options
 @web_options
@@ -57,6 +58,7 @@ def command(
     state: Path,
     format: str,
     out: Path | None,
+    language: Language,
     sender: Sender,
     targets: TargetOptions,
     host: str,
@@ -69,7 +71,7 @@ def command(
     It carries on after a restart, takes up changed rule files, and serves the status page and /metrics.
     """
     log_to_stderr()
-    couriers = targets.couriers(source="kijun")
+    deliveries = targets.deliveries(source="kijun", language=language)
     rule_files = RuleFiles(
         rules.load, [path for path in (rules.criteria, rules.annex, *rules.normals) if path]
     )
@@ -82,10 +84,11 @@ def command(
     def open_source(ruleset: RuleSet, since: int | None) -> tuple[Source, ReadContext]:
         namer = rules.station_namer(ruleset, log.info)
         context = ReadContext.for_rules(ruleset, namer, hints=hints, on_problem=skipped, on_note=log.info)
+        context.on_jma = watcher.local.take_jma
         return open_sources(names, sources, context, since, ruleset=ruleset), context
 
     async def serve() -> None:
-        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, rule_files.reload_wanted.set)
+        on_signal("SIGHUP", rule_files.reload_wanted.set)
         async with serving(listener, watcher.local.routes(token)):
             log.info("Status page and metrics at %s", url_of(listener))
             await watcher.run(open_source)
@@ -93,9 +96,9 @@ def command(
     with (
         listen(host, port) as listener,
         open_state(state) as state_file,
-        open_writer(format, out, sender, append=True) as writer,
+        open_writer(format, out, sender, append=True, language=language) as writer,
     ):
-        watcher = Watcher(rule_files, state_file, writer, couriers)
+        watcher = Watcher(rule_files, state_file, writer, deliveries)
         run_until_stopped(serve())
 
 

@@ -28,11 +28,12 @@ def log_in(kafka, cluster, monkeypatch):
 
 
 class Hook(ThreadingHTTPServer):
-    """Answers with the statuses in `script`, and then with `status`."""
+    """Answers with the statuses in `script`, and then with `status`, or with 400 for the ids in `refused`."""
 
-    def __init__(self, script=(), status=200):
+    def __init__(self, script=(), status=200, refused=(), reason="invalid_payload"):
         super().__init__(("127.0.0.1", 0), _Recorder)
         self.script, self.status = list(script), status
+        self.refused, self.reason = set(refused), reason
         self.requests = []  # (headers, body, our answer)
         self.url = f"http://127.0.0.1:{self.server_port}/hooks/s3cret-path"
 
@@ -53,11 +54,15 @@ class _Recorder(BaseHTTPRequestHandler):
     def do_POST(self):
         body = self.rfile.read(int(self.headers["Content-Length"]))
         status = self.server.script.pop(0) if self.server.script else self.server.status
+        if self.headers["webhook-id"] in self.server.refused:
+            status = 400
         self.server.requests.append((dict(self.headers), body, status))
         self.send_response(status)
         self.send_header("Location", self.server.url)
         self.send_header("Retry-After", "7" if status == 429 else "")
         self.end_headers()
+        if status != 200:
+            self.wfile.write(self.server.reason.encode())
 
     def do_GET(self):
         self.send_response(200)

@@ -12,11 +12,11 @@ from criteria.errors import InputError
 from streams.cli import main
 from streams.outputs.formats.parsing import NewerRecord, parse_alert
 from streams.outputs.notify import follower
-from streams.outputs.notify.courier import Courier
+from streams.outputs.notify.delivery import Delivery
 from streams.outputs.notify.subscription import Subscription
 from streams.outputs.notify.target import open_session
 from streams.outputs.notify.webhook import Webhook
-from tests.kafka import wait_for
+from tests.kafka import Worker, wait_for
 from tests.notify.peers import Hook, RealAlertmanager, log_in
 from tests.outputs.episodes import episode
 
@@ -65,6 +65,35 @@ def test_a_new_target_gets_what_is_in_force_and_a_newer_record_stops_the_notifie
     assert "upgrade kijun" in notifier.output
 
 
+def test_a_refused_alert_is_kept_with_its_reason_and_is_tried_again_after_a_kill(kafka):
+    snow, fog, wind = (episode("warning none", hazard) for hazard in ("heavy_snow", "fog", "wind"))
+    refused = [snow[0], wind[0]]
+    kafka.send(kafka.topics.alerts, *refused, *fog, wind[1])
+    with Hook(refused=[alert["id"] for alert in refused]) as hook:
+        first = kafka.start("notify", "--webhook", hook.url, kind=Worker)
+        wait_for(lambda: hook.taken == [*fog, wind[1]] or first.assert_running())
+        assert first.metric("kijun_deliveries_total", result="set_aside") == 2
+        assert first.metric("kijun_target_up") == 1
+        assert [first.get(probe) for probe in ("/healthz", "/readyz")] == [(200, "ok\n")] * 2
+        letters = kafka.values(kafka.topics.dead_letters)
+        assert [orjson.loads(letter["payload"]) for letter in letters] == refused
+        assert {letter["kind"] for letter in letters} == {"undelivered"}
+        assert "HTTP 400 (invalid_payload)" in letters[0]["reason"]
+
+        hook.status = 400
+        kafka.send(kafka.topics.alerts, *(more := episode("advisory warning none", "high_wave")))
+        wait_for(lambda: first.get("/readyz")[0] == 503)
+        assert "refuses every alert" in first.get("/readyz")[1]
+        assert (first.get("/healthz")[0], first.metric("kijun_target_up")) == (200, 0)
+        first.kill()
+
+        hook.status, hook.refused = 200, set()
+        kafka.start("notify", "--webhook", hook.url)
+        wait_for(lambda: snow[0] in hook.taken and more[-1] in hook.taken)
+    # Not the wind's warning: its clear was taken, and it would stand again for ever.
+    assert [alert for alert in hook.taken[3:] if alert != snow[0]] == more
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -106,8 +135,10 @@ def test_a_client_that_fails_as_it_closes_does_not_end_the_following(kafka, monk
 
     async def follow(hook):
         async with open_session() as session, asyncio.timeout(60):
-            courier = Courier(Webhook(hook.url, None), Subscription())
-            following = asyncio.create_task(follower.Follower(kafka.connection, courier, session, 3600).run())
+            delivery = Delivery(Webhook(hook.url, None), Subscription())
+            following = asyncio.create_task(
+                follower.Follower(kafka.connection, delivery, session, 3600).run()
+            )
             while len(hook.taken) < 2 and not following.done():
                 await asyncio.sleep(0.02)
             following.cancel()

@@ -1,6 +1,5 @@
 import asyncio
 import hmac
-import logging
 from base64 import b64encode
 
 import orjson
@@ -11,9 +10,9 @@ from criteria.errors import InputError
 from criteria.times import DAY, parse_time
 from criteria.vocabulary import Level
 from streams.cli.target_options import TargetOptions
-from streams.outputs.notify import courier as courier_module
+from streams.outputs.notify import delivery as delivery_module
 from streams.outputs.notify.alertmanager import Alertmanager
-from streams.outputs.notify.courier import Courier
+from streams.outputs.notify.delivery import Delivery
 from streams.outputs.notify.slack import Slack
 from streams.outputs.notify.subscription import Subscription
 from streams.outputs.notify.target import DeliveryError, open_session
@@ -33,37 +32,37 @@ def in_session(work):
     asyncio.run(run())
 
 
-def deliver(courier, alerts):
+def deliver(delivery, alerts):
     async def work(session):
         for alert in alerts:
-            await courier.deliver(session, alert)
+            await delivery.deliver(session, alert)
 
     in_session(work)
 
 
 def delivered(alerts, **wanted):
     with Hook() as hook:
-        deliver(Courier(Webhook(hook.url, None), Subscription(**wanted)), alerts)
+        deliver(Delivery(Webhook(hook.url, None), Subscription(**wanted)), alerts)
     return hook.taken
 
 
 @pytest.fixture
 def pauses(monkeypatch):
-    """The courier's waits, recorded and not waited."""
+    """The delivery's waits, recorded and not waited."""
     asked, sleep = [], asyncio.sleep
 
     async def record(seconds):
         asked.append(seconds)
         await sleep(0)
 
-    monkeypatch.setattr(courier_module.asyncio, "sleep", record)
+    monkeypatch.setattr(delivery_module.asyncio, "sleep", record)
     return asked
 
 
 def test_a_webhook_is_signed_and_tried_until_it_is_taken(pauses, caplog):
     alerts = episode("advisory none")
     with Hook([500, 302, 401, 429]) as hook:
-        deliver(Courier(Webhook(hook.url, SECRET), Subscription()), alerts)
+        deliver(Delivery(Webhook(hook.url, SECRET), Subscription()), alerts)
     assert hook.taken == alerts
     assert [headers["Idempotency-Key"] for headers, _, _ in hook.requests] == [alerts[0]["id"]] * 5 + [
         alerts[1]["id"]
@@ -77,21 +76,27 @@ def test_a_webhook_is_signed_and_tried_until_it_is_taken(pauses, caplog):
 
 def test_a_plain_secret_is_the_key_itself():
     with Hook() as hook:
-        deliver(Courier(Webhook(hook.url, "合言葉"), Subscription()), episode("advisory"))
+        deliver(Delivery(Webhook(hook.url, "合言葉"), Subscription()), episode("advisory"))
     ((headers, body, _),) = hook.requests
     signed = f"{headers['webhook-id']}.{headers['webhook-timestamp']}.".encode() + body
     digest = hmac.digest("合言葉".encode(), signed, "sha256")
     assert headers["webhook-signature"] == f"v1,{b64encode(digest).decode()}"
 
 
-def test_a_message_that_will_never_be_taken_does_not_hold_up_the_next(caplog):
-    alerts = episode("advisory warning")
-    with Hook([422]) as hook:
-        deliver(Courier(Webhook(hook.url, None), Subscription()), alerts)
-    assert hook.taken == alerts[1:]
-    assert [record.levelno for record in caplog.records if alerts[0]["id"] in record.message] == [
-        logging.ERROR
-    ]
+def test_a_plain_secret_is_warned_of_and_the_advice_works(caplog, monkeypatch):
+    monkeypatch.setenv("KIJUN_WEBHOOK_SECRET", "plain-s3cret")
+    with Hook() as hook:
+        options = TargetOptions((hook.url,), None, (), (), (), "advisory")
+        deliver(*options.deliveries("kijun"), episode("warning"))
+    assert "does not start with whsec_" in caplog.text
+    assert "s3cret" not in caplog.text
+    ((headers, body, _),) = hook.requests
+    assert Verifier(f"whsec_{b64encode(b'plain-s3cret').decode()}").verify(body, headers)
+
+    caplog.clear()
+    monkeypatch.setenv("KIJUN_WEBHOOK_SECRET", SECRET)
+    options.deliveries("kijun")
+    assert not caplog.text
 
 
 @pytest.mark.parametrize(
@@ -126,7 +131,7 @@ def test_repeats_are_dropped():
 def test_slack_gets_words_a_colour_and_no_markup_from_a_name():
     with Hook() as hook:
         deliver(
-            Courier(Slack(hook.url), Subscription()), episode("warning unknown", area_name="<!channel>@all")
+            Delivery(Slack(hook.url), Subscription()), episode("warning unknown", area_name="<!channel>@all")
         )
     issue, expire = hook.taken
     assert "Unofficial, Otaru City: Heavy Snow Warning criteria reached" in issue["text"]
@@ -152,7 +157,7 @@ def test_failures_never_quote_the_url():
 @pytest.mark.parametrize("value", ["127.0.0.1/s3cret", "http://[s3cret", "@s3cret", "ftp://127.0.0.1/s3cret"])
 def test_a_bad_url_is_refused_without_being_quoted(value):
     with pytest.raises(InputError, match="--slack") as caught:
-        TargetOptions((), None, (value,), (), (), "advisory").couriers("kijun")
+        TargetOptions((), None, (value,), (), (), "advisory").deliveries("kijun")
     assert "s3cret" not in str(caught.value)
 
 
@@ -164,14 +169,14 @@ def test_secrets_come_from_files_however_they_were_saved(encoding, tmp_path):
         options = TargetOptions(
             (f"@{tmp_path / 'url'}", hook.url), tmp_path / "secret", (), (), (), "advisory"
         )
-        (courier,) = options.couriers("kijun")
-        deliver(courier, episode("warning"))
+        (delivery,) = options.deliveries("kijun")
+        deliver(delivery, episode("warning"))
     ((headers, body, _),) = hook.requests
     assert Verifier(SECRET).verify(body, headers) == orjson.loads(body)
 
 
 def test_a_misspelt_hazard_is_pointed_out(caplog):
-    TargetOptions((), None, (), (), ("heavy-snow",), "advisory").couriers("kijun")
+    TargetOptions((), None, (), (), ("heavy-snow",), "advisory").deliveries("kijun")
     assert "Did you mean heavy_snow?" in caplog.text
 
 
@@ -182,8 +187,8 @@ class TestAlertmanager:
             yield hook
 
     @staticmethod
-    def courier(manager, source="kijun", lowest=Level.ADVISORY):
-        return Courier(Alertmanager(manager.url, source, lowest), Subscription(lowest=lowest))
+    def delivery(manager, source="kijun", lowest=Level.ADVISORY):
+        return Delivery(Alertmanager(manager.url, source, lowest), Subscription(lowest=lowest))
 
     def test_only_a_real_fall_resolves_and_a_new_notifier_needs_no_memory(self, people, tmp_path):
         steps = {
@@ -199,7 +204,7 @@ class TestAlertmanager:
 
         with RealAlertmanager(tmp_path, people) as manager:
             for alert in episode(" ".join(steps), "landslide"):
-                deliver(self.courier(manager), [alert])
+                deliver(self.delivery(manager), [alert])
                 assert manager.firing("level") == steps[alert["level"]].split()
                 wait_for(lambda alert=alert: alert["level"] in {"none", *heard("firing")})
                 if alert["action"] == "expire":
@@ -209,20 +214,32 @@ class TestAlertmanager:
                         assert parse_time(found["endsAt"]) - parse_time(found["updatedAt"]) > 30 * DAY
             wait_for(lambda: heard("resolved") == {"advisory", "urgent", "unknown", "warning"})
 
+    def test_what_an_alert_rests_on_is_told_and_resolves_nothing(self, people, tmp_path):
+        issue, clear = episode("warning none")
+        with RealAlertmanager(tmp_path, people) as manager:
+            deliver(self.delivery(manager), [issue | {"basis": "forecast", "suspect": True}])
+            (found,) = manager.alerts()
+            assert {"basis": "forecast", "suspect": "true"}.items() <= found["annotations"].items()
+            assert "suspect" not in found["labels"]
+            wait_for(lambda: people.taken)
+            deliver(self.delivery(manager), [clear | {"unheard": ["16092"]}])
+            wait_for(lambda: people.taken[-1]["status"] == "resolved")
+        assert "not heard from: 16092" in people.taken[-1]["commonAnnotations"]["description"]
+
     def test_a_restarted_alertmanager_is_told_again(self, people, tmp_path):
         manager = RealAlertmanager(tmp_path, people)
-        courier = self.courier(manager)
+        delivery = self.delivery(manager)
         with manager:
-            deliver(courier, episode("warning unknown") + episode("advisory none", "fog"))
+            deliver(delivery, episode("warning unknown") + episode("advisory none", "fog"))
         with manager:
-            in_session(courier.refresh)
+            in_session(delivery.refresh)
             assert manager.firing("hazard", "level") == ["heavy_snow unknown", "heavy_snow warning"]
 
     def test_other_sources_and_lower_levels_are_left_alone_and_a_level_can_return(self, people, tmp_path):
         alerts = episode("warning advisory warning")
         with RealAlertmanager(tmp_path, people) as manager:
-            ours = self.courier(manager, lowest=Level.WARNING)
-            deliver(self.courier(manager, "other"), alerts[:1])
+            ours = self.delivery(manager, lowest=Level.WARNING)
+            deliver(self.delivery(manager, "other"), alerts[:1])
             deliver(ours, alerts[:2])
             assert manager.firing("source", "level") == ["other warning"]
             deliver(ours, alerts[2:])

@@ -3,13 +3,14 @@ import time
 from pathlib import Path
 from types import SimpleNamespace
 
+import orjson
 import pytest
 
 from criteria.errors import InputError
 from criteria.records.decode import decode
 from criteria.times import DAY, HOUR, format_time, parse_time
 from streams.cli.rule_options import RuleOptions
-from streams.outputs.notify.courier import Courier
+from streams.outputs.notify.delivery import Delivery
 from streams.outputs.notify.subscription import Subscription
 from streams.outputs.notify.webhook import Webhook
 from streams.runners.rule_files import RuleFiles
@@ -39,9 +40,9 @@ class Run:
 
     def __init__(self, state, *hooks, areas=("0120300",)):
         self.written, self.drained = [], False
-        couriers = [Courier(Webhook(hook.url, None), Subscription()) for hook in hooks]
+        deliveries = [Delivery(Webhook(hook.url, None), Subscription()) for hook in hooks]
         rule_files = RuleFiles(RuleOptions(areas=areas).load, [])
-        self.watcher = Watcher(rule_files, StateFile(state), self, couriers)
+        self.watcher = Watcher(rule_files, StateFile(state), self, deliveries)
 
     def write(self, alerts):
         self.written += alerts
@@ -122,8 +123,22 @@ def test_alerts_wait_on_disk_for_a_dead_target_and_a_new_one_learns_what_is_in_f
     }
 
 
+def test_a_refused_alert_is_written_down_and_outlasts_a_restart(state):
+    with Hook(status=400) as hook:
+        first = Run(state, hook)
+        first.play(snow(0, 30, 20), until=lambda: first.watcher.local.status.undelivered)
+        lines = map(orjson.loads, state.with_name("undelivered.jsonl").read_bytes().splitlines())
+        assert [(line["alert"], line["reason"][-26:]) for line in lines] == [
+            (alert, "HTTP 400 (invalid_payload)") for alert in first.written
+        ]
+
+        hook.status = 200
+        Run(state, hook).play(until=lambda: len(hook.taken) == len(first.written))
+    assert sorted(hook.taken, key=first.written.index) == first.written
+
+
 def name_of(hook):
-    return Courier(Webhook(hook.url, None), Subscription()).name
+    return Delivery(Webhook(hook.url, None), Subscription()).name
 
 
 def test_silence_expires_a_level_but_only_after_the_sources_could_catch_up(state, monkeypatch):

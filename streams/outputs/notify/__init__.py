@@ -1,4 +1,5 @@
 """Delivery of alerts to other systems: at least once, in order, and to each target at its own pace.
 
-An alert passes a `Subscription`, and a `Courier` carries it to one `Target` until that takes it.
+A `Delivery` sends what a `Subscription` wants to one `Target`. A `Follower` feeds it from Kafka, and an
+`Outbox` does in a process with no broker.
 """

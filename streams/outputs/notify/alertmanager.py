@@ -15,8 +15,8 @@ import orjson
 
 from criteria.records.alerts import Alert
 from criteria.times import DAY, format_time, parse_time
-from criteria.vocabulary import UNOFFICIAL, Level
-from streams.outputs.formats.phrases import ENGLISH, JAPANESE, named_level, printable
+from criteria.vocabulary import UNOFFICIAL, UNOFFICIAL_JA, Level
+from streams.outputs.formats.phrases import ENGLISH, JAPANESE, named_level, printable, standing
 from streams.outputs.notify.target import DeliveryError, Target
 
 LIFETIME = 90 * DAY
@@ -32,6 +32,7 @@ class _Firing(NamedTuple):
 
 class Alertmanager(Target):
     kind = "alertmanager"
+    forgets = True
 
     def __init__(self, url: str, source: str, lowest: Level) -> None:
         super().__init__(url)
@@ -60,8 +61,8 @@ class Alertmanager(Target):
             await self._request(session, self._api, orjson.dumps(posts))
 
     def _posts(self, alert: Alert, firing: list[_Firing], now: int) -> Iterator[Posted]:
-        standing = Level.NONE if alert["action"] == "clear" else named_level(alert)
-        wanted = [standing] if standing.rank >= self._lowest.rank else []
+        in_force = Level.NONE if alert["action"] == "clear" else named_level(alert)
+        wanted = [in_force] if in_force.rank >= self._lowest.rank else []
         if alert["action"] == "expire":
             wanted.append(Level.UNKNOWN)
         distant = {"endsAt": format_time(now + LIFETIME)}
@@ -71,11 +72,11 @@ class Alertmanager(Target):
         for level, posted, heard in firing:
             if level in wanted:
                 continue
-            if 0 < level.rank < standing.rank:
+            if 0 < level.rank < in_force.rank:
                 yield posted | distant
             else:
                 # If our clock ran ahead of Alertmanager's, it would ignore an end of "now".
-                yield posted | {"startsAt": heard, "endsAt": heard}
+                yield posted | {"startsAt": heard, "endsAt": heard, "annotations": _annotations(alert)}
 
     def _posted(self, alert: Alert, level: Level, now: int) -> Posted:
         return {
@@ -87,13 +88,7 @@ class Alertmanager(Target):
                 "level": level,
                 "official": "false",
             },
-            "annotations": {
-                "summary": ENGLISH.headline(alert),
-                "summary_ja": JAPANESE.headline(alert),
-                "description": f"{UNOFFICIAL} {ENGLISH.grounds(alert)}",
-                "area_name": printable(alert["area_name"]),
-                "id": alert["id"],
-            },
+            "annotations": _annotations(alert),
             "startsAt": format_time(min(parse_time(alert["time"]), now)),
         }
 
@@ -115,3 +110,16 @@ class Alertmanager(Target):
         except (ValueError, KeyError, TypeError):
             raise DeliveryError("its reply is not Alertmanager's list of alerts") from None
         return firing
+
+
+def _annotations(alert: Alert) -> dict[str, str]:
+    """What an alert rests on is no label: a change of labels would resolve it."""
+    return {
+        "summary": ENGLISH.headline(alert),
+        "summary_ja": JAPANESE.headline(alert),
+        "description": f"{UNOFFICIAL} {ENGLISH.grounds(alert)}",
+        "description_ja": f"{UNOFFICIAL_JA}{JAPANESE.grounds(alert)}",
+        "area_name": printable(alert["area_name"]),
+        "id": alert["id"],
+        **standing(alert),
+    }

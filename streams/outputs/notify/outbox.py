@@ -4,12 +4,13 @@ import asyncio
 from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import aiohttp
 
 from criteria.records.alerts import Alert
-from streams.outputs.notify.courier import Courier
+from streams.outputs.notify.delivery import Delivery
+from streams.outputs.notify.set_aside import pair_of
 
 IDLE_SECONDS = 1
 
@@ -17,29 +18,42 @@ IDLE_SECONDS = 1
 class OutboxState(TypedDict):
     told: list[Alert]
     waiting: list[Alert]
+    set_aside: NotRequired[list[Alert]]
 
 
 class Outbox:
-    def __init__(self, courier: Courier, state: OutboxState) -> None:
-        self.courier = courier
+    def __init__(self, delivery: Delivery, state: OutboxState) -> None:
+        self.delivery = delivery
         self._waiting = deque(state["waiting"])
         self._posted = asyncio.Event()
-        courier.told.update(((alert["area"], alert["hazard"]), alert) for alert in state["told"])
+        delivery.told.update((pair_of(alert), alert) for alert in state["told"])
+        for alert in state.get("set_aside", ()):
+            delivery.set_aside.add(alert)
 
     def state(self) -> OutboxState:
-        return {"told": list(self.courier.told.values()), "waiting": list(self._waiting)}
+        told, set_aside = list(self.delivery.told.values()), list(self.delivery.set_aside)
+        return {"told": told, "waiting": list(self._waiting), "set_aside": set_aside}
 
     def post(self, alerts: Iterable[Alert]) -> None:
         self._waiting.extend(alerts)
         self._posted.set()
 
-    async def run(self, session: aiohttp.ClientSession, on_progress: Callable[[], None]) -> None:
+    async def run(
+        self,
+        session: aiohttp.ClientSession,
+        on_progress: Callable[[], None],
+        on_refusal: Callable[[Alert, str], None],
+    ) -> None:
         while True:
             self._posted.clear()
+            if await self.delivery.retry_set_aside(session):
+                on_progress()
             while self._waiting:
-                await self.courier.deliver(session, self._waiting[0])
+                receipt = await self.delivery.deliver(session, self._waiting[0])
+                if receipt.refusal:
+                    on_refusal(self._waiting[0], receipt.refusal)
                 self._waiting.popleft()
                 on_progress()
-            await self.courier.refresh(session)
+            await self.delivery.refresh(session)
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._posted.wait(), IDLE_SECONDS)

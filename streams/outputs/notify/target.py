@@ -2,35 +2,44 @@
 
 import hashlib
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import ClassVar
+from urllib.parse import unquote
 
 import aiohttp
 from yarl import URL
 
 from criteria.errors import InputError
 from criteria.records.alerts import Alert
+from streams.outputs.formats.phrases import printable
 
 REQUEST_SECONDS = 15
 REPLY_BYTES = 64 * 2**20
-_FAULTS_OF_ONE_MESSAGE = (413, 422)
+REASON_BYTES = 2**14
+REASON_LENGTH = 200
+SHORTEST_SECRET = 5  # a shorter part of a URL is a word such as `api`
 
 
 class DeliveryError(Exception):
     """The target did not take a request. The message is safe to log."""
 
-    def __init__(self, cause: str, retry_after: float = 0, final: bool = False) -> None:
+    def __init__(self, cause: str, status: int = 0, retry_after: float = 0) -> None:
         super().__init__(cause)
         self.retry_after = retry_after
-        self.final = final  # the target works, and will never take this message
+        self.is_refusal = status in (400, 409, 413, 415, 422)  # it read the message, and will not have it
+        self.may_be_refusal = status in (403, 500)
 
 
 class Target(ABC):
     kind: ClassVar[str]
+    forgets: ClassVar[bool] = False  # and so needs `refresh`
 
     def __init__(self, url: str) -> None:
         self._url = _parsed(url, f"--{self.kind}")
+        self._secret_url = url  # as it was typed
         self.fingerprint = hashlib.sha256(url.encode()).hexdigest()
 
     def __repr__(self) -> str:
@@ -65,8 +74,8 @@ class Target(ABC):
                 if not 200 <= reply.status < 300:
                     wait = reply.headers.get("Retry-After", "")
                     retry_after = float(wait) if wait.isdecimal() else 0
-                    final = reply.status in _FAULTS_OF_ONE_MESSAGE
-                    raise DeliveryError(f"HTTP {reply.status}", retry_after, final)
+                    reason = _reason(await _opening(reply), self._secret_url)
+                    raise DeliveryError(f"HTTP {reply.status}{reason}", reply.status, retry_after)
                 return await _content(reply) if body is None else b""
         except TimeoutError:
             raise DeliveryError(f"no answer in {REQUEST_SECONDS} s") from None
@@ -88,10 +97,36 @@ async def _content(reply: aiohttp.ClientResponse) -> bytes:
     return bytes(content)
 
 
+async def _opening(reply: aiohttp.ClientResponse) -> str:
+    """As much as comes of it: the status stands even if the body breaks off."""
+    content = b""
+    with suppress(aiohttp.ClientError, TimeoutError):
+        while len(content) < REASON_BYTES and (chunk := await reply.content.read(REASON_BYTES)):
+            content += chunk
+    try:
+        return content.decode(reply.charset or "utf-8", "replace")
+    except (LookupError, ValueError):
+        return content.decode(errors="replace")
+
+
+def _reason(body: str, url: str) -> str:
+    """The reply's words on one line, without the parts of the URL that an error page likes to repeat."""
+    parts = re.split("[/?&=#@:]", url.partition("://")[2])
+    for part in sorted({*parts, *map(unquote, parts)}, key=len, reverse=True):
+        if len(part) >= SHORTEST_SECRET:
+            body = re.sub(re.escape(part), "***", body, flags=re.IGNORECASE)
+    if body.lstrip().startswith("<"):
+        body = re.sub(r"<[^<>]*>", " ", body)
+    words = printable(" ".join(body.split()))
+    return f" ({words[:REASON_LENGTH]}{'...' * (len(words) > REASON_LENGTH)})" if words else ""
+
+
 def _cause(error: Exception) -> str:
     """aiohttp's own messages quote the URL."""
     if isinstance(error, aiohttp.ClientSSLError):
         return "TLS failed: is its certificate trusted here?"
+    if isinstance(getattr(error, "os_error", None), ConnectionRefusedError):
+        return "Connection refused"  # Windows has a number of its own for it
     if isinstance(error, OSError) and error.errno:
         return os.strerror(error.errno) if error.errno > 0 else "its host name was not found"
     return type(error).__name__

@@ -2,6 +2,7 @@
 
 import base64
 import hmac
+import logging
 import time
 
 import aiohttp
@@ -10,6 +11,8 @@ import orjson
 from criteria.errors import InputError
 from criteria.records.alerts import Alert
 from streams.outputs.notify.target import Target
+
+log = logging.getLogger(__name__)
 
 
 class Webhook(Target):
@@ -27,6 +30,16 @@ class Webhook(Target):
             digest = hmac.digest(self._key, f"{alert['id']}.{now}.".encode() + body, "sha256")
             headers["webhook-signature"] = f"v1,{base64.b64encode(digest).decode()}"
         await self._request(session, self._url, body, headers)
+
+
+def warn_of_plain(secret: str) -> None:
+    """The key stays the secret's own text, since receivers may already check it that way."""
+    if not secret.startswith("whsec_"):
+        log.warning(
+            "The webhook secret does not start with whsec_, so its own text is the key. A Standard Webhooks "
+            "library would read it as base64, and fail every signature. Give the library whsec_ followed by "
+            "the base64 of this secret, or use a whsec_ secret on both sides."
+        )
 
 
 def _signing_key(secret: str) -> bytes:

@@ -8,16 +8,23 @@ from aiohttp import web
 from criteria.engine.engine import Engine
 from criteria.engine.office import Outcome, Record
 from criteria.records.readings import Readings
+from criteria.records.telegrams import JmaNews
 from criteria.records.tiles import Tile
+from streams.outputs.jma_metrics import JmaMetrics
 from streams.outputs.metrics import Metrics
+from streams.outputs.notify.delivery import Delivery
+from streams.outputs.notify.metrics import DeliveryMetrics, delivery_problems
 from streams.outputs.status import EngineStatus, status_routes
 
 
 class LocalEngine:
-    def __init__(self, engine: Engine, generated: bool = False) -> None:
+    def __init__(self, engine: Engine, generated: bool = False, deliveries: Sequence[Delivery] = ()) -> None:
         self.engine = engine
         self.status = EngineStatus(engine, generated)
         self.metrics = Metrics(lambda: engine.offices)
+        self.metrics.registry.register(JmaMetrics(self.status.jma, lambda: engine.offices))
+        self.metrics.registry.register(DeliveryMetrics(deliveries))
+        self._deliveries = deliveries
 
     def judge(self, records: Sequence[Record]) -> Outcome:
         started = time.monotonic()
@@ -29,14 +36,18 @@ class LocalEngine:
 
     def counted(self, outcome: Outcome) -> Outcome:
         self.metrics.count_alerts(outcome.alerts)
+        self.status.recent.add(outcome.alerts)
         for rejection in outcome.rejections:
             self.metrics.dead_letters.labels(rejection.kind).inc()
         return outcome
 
-    def routes(self, token: str | None) -> list[web.RouteDef]:
-        open_to_all = [web.get("/metrics", self.metrics.serve), web.get("/healthz", self._health)]
-        return [*status_routes(self.status, token), *open_to_all]
+    def take_jma(self, news: JmaNews) -> None:
+        self.status.jma.take(news)
 
-    async def _health(self, request: web.Request) -> web.Response:
-        """Answered on the loop that judges, so an answer means that it is not stuck."""
-        return web.Response(text="ok\n")
+    def undelivered(self) -> str:
+        return delivery_problems(self._deliveries)
+
+    def routes(self, token: str | None) -> list[web.RouteDef]:
+        # Probes are answered on the loop that judges, so any answer means that it is not stuck.
+        open_to_all = self.metrics.routes(lambda: "", lambda: self.undelivered() or self.status.problem)
+        return [*status_routes(self.status, token), *open_to_all]
