@@ -1,12 +1,12 @@
 """One file from a web server: paced, tried again when the server is busy, and resumed where it broke off."""
 
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from http import HTTPStatus
 from http.client import HTTPResponse
 from importlib.metadata import version
 from pathlib import Path
+from time import monotonic, sleep
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import Request, urlopen
@@ -53,12 +53,12 @@ class Downloader:
                 wait = int(asked) if asked.isdecimal() else 2**attempt * _pause(url)
                 if error.code not in _BUSY or wait > _LONGEST_WAIT:
                     raise
-                time.sleep(wait)
+                sleep(wait)
         return self._get(url, partial, largest, conditions)
 
     def _get(self, url: str, partial: Path, largest: int, conditions: Mapping[str, str]) -> Download | None:
         host = urlsplit(url).netloc
-        time.sleep(max(0, self._next_request.get(host, 0) - time.monotonic()))
+        sleep(max(0, self._next_request.get(host, 0) - monotonic()))
         headers = {"User-Agent": f"kijun/{version('kijun')}", **(_resuming(url, partial) or conditions)}
         try:
             with urlopen(Request(url, headers=headers), timeout=_TIMEOUT) as reply:
@@ -71,7 +71,7 @@ class Downloader:
                 return None
             raise
         finally:
-            self._next_request[host] = time.monotonic() + _pause(url)
+            self._next_request[host] = monotonic() + _pause(url)
         data = partial.read_bytes()
         _discard(partial)
         return Download(data, etag, modified)

@@ -38,13 +38,16 @@ def test_the_story_shows_what_its_narration_promises(served):
         r"17:00  小樽市.*大雪警報.*forecast for 23:00",
         r"湧別町.*replaced",
         r"湧別町.*expire.*暴風雪警報.*\n.*湧別町.*clear",
+        r"07-12 00:00  湧別町.*低温注意報.*2 days running",
+        r"07-13 00:00  佐々町.*低温注意報.*forecast.*5 days running",
+        r"07-14 00:00  野田村.*低温注意報.*4 days running",
         r"(?s)03:00[^\n]*レベル２高潮.*09:00[^\n]*レベル３高潮.*15:00[^\n]*レベル４高潮[^\n]*for 21:00",
         r"(?s)レベル２土砂.*レベル３土砂.*レベル４土砂.*レベル５土砂災害特別警報",
         r"暴風特別警報.*925",
     ):
         assert re.search(promise, shown), promise
     assert len(set(re.findall(r"\w\w[市町村]", shown))) == 5
-    assert len(rows(served.output)) < 50
+    assert len(rows(served.output)) < 60
     assert "Unofficial" in served.output
     assert "made up" in served.output
 

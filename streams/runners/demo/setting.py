@@ -1,22 +1,26 @@
 """The demo's rules: the five shipped areas' own criteria, on generated stations and generated tables.
 
-The typhoon needs marks and annex values that JMA's sheets do not hold. Those here are made up, and are
-written to a temporary directory for one run.
+The cold summer needs normals, and the typhoon marks and annex values, that JMA's sheets do not hold. Those
+here are made up, and are written to a temporary directory for one run.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from datetime import date, timedelta
 from pathlib import Path
 
 from criteria.rules.annex import CURVE_COLUMNS
 from criteria.rules.area import Area, Gauge, Station
 from criteria.rules.files import SHIPPED, format_area, read_directory
 from criteria.rules.overrides import with_stations
+from criteria.series.normals import DAYS_IN_CALENDAR
 from criteria.vocabulary import RAISED_LEVELS, Level, Zone
+from streams.sources.criteria_directory import NORMALS
 
 TAKASAGO = "2821600"
 TOWNS = {"0120300": "otaru", "0155900": "yubetsu", "0350300": "noda", TAKASAGO: "takasago", "4239100": "saza"}
 BUOY, RIVER, TIDE = "demo-buoy", "demo-river", "demo-tide"
+JULY_NORMAL = {"otaru": 20, "yubetsu": 17, "noda": 20, "takasago": 26, "saza": 27}  # the daily mean, in °C
 
 _LABEL = "# GENERATED for kijun's demo. These are not JMA's values.\n"
 _RIVER = Gauge(RIVER, dict(zip(RAISED_LEVELS, (2.5, 3.5, 4.5, 6.0), strict=True)))
@@ -41,6 +45,9 @@ def write_setting(criteria: Path, annex: Path) -> tuple[int, ...]:
     for code, area in areas.items():
         (criteria / f"{code}.yaml").write_text(_LABEL + format_area(area), "utf-8")
 
+    (criteria / NORMALS).mkdir()
+    (criteria / NORMALS / "generated.csv").write_text(_LABEL + "".join(_normals()), "utf-8")
+
     cells = areas[TAKASAGO].cells[Zone.LOWLAND]
     annex.mkdir()
     levels = {f"{level}の表面雨量指数基準値": value for level, value in _SURFACE_INDEX.items()}
@@ -50,6 +57,15 @@ def write_setting(criteria: Path, annex: Path) -> tuple[int, ...]:
         curve = {f"60分雨量{rain}ミリの時の土壌雨量指数": dry - rain // 2 for rain in range(CURVE_COLUMNS)}
         _write_table(annex / f"{table}_hyogo.csv", cells, curve)
     return cells
+
+
+def _normals() -> Iterator[str]:
+    """Level through each month, and 24 °C lower in January than in July."""
+    yield "station,month,day,temperature_mean,temperature_min,temperature_max\n"
+    for town, july in JULY_NORMAL.items():
+        for day in (date(2000, 1, 1) + timedelta(index) for index in range(DAYS_IN_CALENDAR)):
+            mean = july - 4 * abs(day.month - 7)
+            yield f"{station_of(town)},{day.month},{day.day},{mean},{mean - 3},{mean + 3}\n"
 
 
 def _staged(area: Area) -> Area:

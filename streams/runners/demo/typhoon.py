@@ -1,4 +1,4 @@
-"""The second act: a generated typhoon nears Takasago, with 1 km grids, a river and the tide."""
+"""The third act: a generated typhoon nears Takasago, with 1 km grids, a river and the tide."""
 
 from collections.abc import Sequence
 
@@ -9,18 +9,8 @@ from criteria.records.notices import Cyclone
 from criteria.records.tiling import cell_tiles
 from criteria.times import parse_time
 from streams.runners.demo.setting import BUOY, RIVER, TAKASAGO, TIDE, TOWNS, station_of
-from streams.runners.demo.weather import Course, Scene, Weather, value_at
+from streams.runners.demo.weather import CALM, Course, Scene, Weather, value_at
 
-_CALM = {
-    "temperature": 22,
-    "humidity": 80,
-    "wind_speed": 3,
-    "visibility": 20_000,
-    "precipitation_1h": 0,
-    "snowfall_1h": 0,
-    "snow_depth": 0,
-    "lightning": 0,
-}
 _RAIN: Course = {0: 0, 6: 10, 12: 25, 18: 50, 26: 70}
 _GRIDS: dict[str, Course] = {
     "precipitation": _RAIN,
@@ -31,14 +21,14 @@ _RUN_HOURS = 6
 
 WEATHER = Weather(
     parse_time("2025-09-18T00:00"),
-    {station_of(town): _CALM for town in TOWNS.values()}
+    {station_of(town): CALM for town in TOWNS.values()}
     | {
         station_of("takasago"): {
-            **_CALM,
+            **CALM,
             "precipitation_1h": _RAIN,
             "wind_speed": {0: 4, 9: 12, 15: 19, 18: 27},
         },
-        station_of("saza"): {**_CALM, "wind_speed": {15: 5, 18: 11}},
+        station_of("saza"): {**CALM, "wind_speed": {15: 5, 18: 11}},
         BUOY: {"wave_height": {0: 1, 18: 2.6}},
         RIVER: {"water_level": {0: 0.8, 12: 2.0, 18: 3.7}},
         TIDE: {"tide_level": {0: 0.4, 14: 0.9, 21: 2.3, 23: 2.6, 30: 0.8}},

@@ -13,6 +13,17 @@ from criteria.times import HOUR, format_time
 
 Course = Mapping[int, float]
 
+CALM = {
+    "temperature": 22,
+    "humidity": 80,
+    "wind_speed": 3,
+    "visibility": 20_000,
+    "precipitation_1h": 0,
+    "snowfall_1h": 0,
+    "snow_depth": 0,
+    "lightning": 0,
+}
+
 
 @dataclass(frozen=True)
 class Scene:
