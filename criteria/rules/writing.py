@@ -1,11 +1,16 @@
 """An area as the plain data of a rule file."""
 
+import weakref
+
 from criteria.rules.area import FORMAT_VERSION, Area, Criterion, Gauge, Station
 from criteria.rules.notation import condition_data
 from criteria.rules.values import written, written_duration
 from criteria.times import format_duration, format_time
 
 Data = dict[str, object]
+
+# Many areas share a row. It is known by identity, since hashing its tree costs as much as writing it.
+_ROWS: dict[int, Data] = {}
 
 
 def area_data(area: Area) -> Data:
@@ -56,6 +61,14 @@ def _given(**fields: object) -> Data:
 
 
 def _criterion(criterion: Criterion) -> Data:
+    """Shared between callers, who must not change it."""
+    if id(criterion) not in _ROWS:
+        _ROWS[id(criterion)] = _row(criterion)
+        weakref.finalize(criterion, _ROWS.pop, id(criterion), None)
+    return _ROWS[id(criterion)]
+
+
+def _row(criterion: Criterion) -> Data:
     return _given(
         hazard=criterion.hazard,
         level=str(criterion.level),
