@@ -34,11 +34,19 @@ def hourly(last, station=OTARU_STATION, **series):
     return decoded.readings
 
 
+def _snow(last):
+    return hourly(last, snowfall_1h=[0] * 12 + [3] * 12, wind_speed=[4, 3] * 12, visibility=[5000] * 24)
+
+
 def snowy_engine(last=THIS_HOUR):
     """小樽市 has had 36 cm in 12 hours, in a light wind. The other areas have heard nothing."""
     engine = Engine(RuleSet(read_directory(SHIPPED)))
-    engine.judge([hourly(last, snowfall_1h=[0] * 12 + [3] * 12, wind_speed=[4] * 24, visibility=[5000] * 24)])
+    engine.judge([_snow(last)])
     return engine
+
+
+def snowy_alerts():
+    return Engine(RuleSet(read_directory(SHIPPED))).judge([_snow(THIS_HOUR)]).alerts
 
 
 class Site:
@@ -69,7 +77,7 @@ class Site:
 
     def judge(self, readings):
         async def on_the_loop():
-            self.source.engine.judge([readings])
+            self.source.recent.add(self.source.engine.judge([readings]).alerts)
 
         self.run(on_the_loop())
 

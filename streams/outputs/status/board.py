@@ -11,7 +11,8 @@ from typing import Any
 import orjson
 
 from criteria.records.alerts import LevelRecord
-from criteria.records.jma_levels import JmaLevel, JmaLevels
+from criteria.records.jma_levels import JmaLevels
+from criteria.records.telegrams import HAZARDS_OF_TELEGRAM
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, YIELDS_TO, Level, Status
 from streams.outputs.status.beside_jma import is_jma_higher
 from streams.outputs.status.source import StatusSource
@@ -21,6 +22,7 @@ _RAISED = {level.value: str(level.rank) for level in RAISED_LEVELS}
 _RAISED_WITHOUT_DATA = _RAISED_ABOVE_OURS = dict(zip(_RAISED, "bcde", strict=True))
 _NOT_RAISED = {Status.NOT_CONFIGURED.value: "x", Status.NOT_APPLICABLE.value: "-"}
 _CLEAR, _CLEAR_IN_PART, _NO_DATA, _CANNOT_FIRE, _YIELDED, _NO_RECORD = "0", "p", "?", "!", ">", " "
+_IN_TELEGRAMS = {hazard for hazards in HAZARDS_OF_TELEGRAM.values() for hazard in hazards}
 
 # However many people watch, building boards takes this share of the time, unless they would grow too old.
 _TIME_SHARE = 0.05
@@ -77,7 +79,10 @@ def cell_of(records: Records, area: str, hazard: str) -> str:
     return _NOT_RAISED.get(status, _NO_DATA if record.get("can_fire", True) else _CANNOT_FIRE)
 
 
-def _jma_cell(theirs: JmaLevel | None, ours: Records) -> str:
+def _jma_cell(jma: JmaLevels, ours: Records, area: str, hazard: str) -> str:
+    if hazard not in _IN_TELEGRAMS:
+        return _NOT_RAISED[Status.NOT_APPLICABLE]
+    theirs = jma.get(area, hazard)
     if theirs is None or theirs["level"] == Level.UNKNOWN:
         return _NO_RECORD
     return (_RAISED_ABOVE_OURS if is_jma_higher(theirs, ours) else _RAISED).get(theirs["level"], _CLEAR)
@@ -110,7 +115,7 @@ def _table(records: Records, jma: JmaLevels) -> dict[str, object]:
         return "".join([cell_of(records, area, hazard) for hazard in columns])
 
     def jma_cells(area: str) -> str:
-        return "".join([_jma_cell(jma.get(area, key), records) for key in columns]) if jma.revision else ""
+        return "".join([_jma_cell(jma, records, area, key) for key in columns]) if jma.revision else ""
 
     return {
         "rules": _digest(orjson.dumps(sorted(record["criteria_version"] for record in of_area.values()))),

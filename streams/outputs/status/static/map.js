@@ -10,6 +10,7 @@ import { Viewport, labeller } from "./viewport.js";
 import { say } from "./words.js";
 
 const FEW = 40; // so many areas each get a marker and a name, however small they are
+const MANY = 300;
 const SMALL = 16; // pixels across
 const NAMED_FROM = 34;
 
@@ -58,12 +59,15 @@ export function drawMap(wanted) {
   }
   const higher = [...looks].filter(([, look]) => look.higher).map(([code]) => shapes.get(code).path);
   outlines.replaceChildren(svg("path", { class: "higher", d: higher.join("") }));
+  byId("overview").classList.toggle("many", shown.areas.length > MANY);
   byId("no-map").hidden = looks.size > 0 || !shown.areas.length || !view.shapes.firstChild;
   byId("map-title").textContent = say(showsJma() ? "mapOfJma" : "mapOfOurs", shown.hazards.length === 1 ? pick(shown.hazards[0].names) : say("worstHazard"));
 
   const matching = shown.matching.map(({ code }) => shapes.get(code)).filter(Boolean);
   const key = matching.map(({ code }) => code).join();
-  if (matching.length && key !== fitted) view.fit(boxOf(matching.flatMap(({ box }) => cornersOf(box))));
+  // Of many areas only the middles count, or one reef far out at sea would shrink all of Japan.
+  const points = () => matching.flatMap(({ box, middle }) => (matching.length > MANY ? middle : cornersOf(box)));
+  if (matching.length && key !== fitted) view.fit(boxOf(points()));
   else view.redraw();
   if (matching.length) fitted = key;
 }
@@ -84,8 +88,8 @@ function labels() {
     if (hasMarker) {
       const ring = higher && svg("circle", { class: "higher", r: 17 });
       markers.push(svg("g", { ...place, class: `marker on-${state.kind}` }, ring, svg("circle", { class: `area ${state.kind}`, r: 13 }), svg("text", {}, glyph(state))));
-    } else if (size < 3 && state.weight >= 3) {
-      markers.push(svg("circle", { ...place, class: `area ${state.kind}`, r: 2 }));
+    } else if (size < 1.5 && state.weight >= 3) {
+      markers.push(svg("circle", { ...place, class: `area ${state.kind}`, r: 1.8 }));
     }
     if (few || size > NAMED_FROM) names.push(...label(pick(area.names), at, hasMarker ? 17 : 0));
   }
@@ -99,7 +103,8 @@ function tip(code) {
     const jma = theirs && isRaised(theirs) && html("span", { class: theirs.higher ? "by-jma" : "muted" }, say("jmaHas", describe(theirs)));
     return ours && (isRaised(ours) || jma) ? html("p", {}, mark(ours), pick(hazard.names), jma) : [];
   });
-  return [html("strong", {}, pick(area.names)), lines.length ? lines : html("p", {}, mark(state), describe(state))];
+  const otherwise = showsJma() && state.kind === "partial" ? say("noneAsFarAsSeen") : describe(state);
+  return [html("strong", {}, pick(area.names)), lines.length ? lines : html("p", {}, mark(state), otherwise)];
 }
 
 export function onAreaChosen(choose) {

@@ -21,7 +21,11 @@ export const STATES = {
 for (const [at, code] of [..."bcde"].entries()) STATES[code] = { ...STATES[at + 2], held: true };
 
 // JMA's own levels, where b to e are those above ours. A space is a hazard that no telegram has spoken of.
-export const JMA_STATES = { 0: { ...STATES[0], word: "noneInForce" }, " ": { ...STATES["?"], word: "noTelegram" } };
+export const JMA_STATES = {
+  0: { ...STATES[0], word: "noneInForce" },
+  " ": { ...STATES["?"], word: "noTelegram" },
+  "-": { ...STATES["-"], word: "notRelayed" },
+};
 for (const [at, code] of [..."bcde"].entries()) {
   JMA_STATES[at + 2] = STATES[at + 2];
   JMA_STATES[code] = { ...STATES[at + 2], higher: true };

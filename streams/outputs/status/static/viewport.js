@@ -5,7 +5,7 @@ import { html, number, svg } from "./dom.js";
 import { aspectAt, rowsIn } from "./geometry.js";
 
 const [FEWEST_PIXELS, MOST_PIXELS] = [0.06, 64]; // to a cell
-const MARGIN = 30;
+const MARGIN = 24;
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const land = fetched("static/land.json", 60e3).catch(() => ({ path: "" }));
 
@@ -73,6 +73,7 @@ export class Viewport {
       const [origin, across] = [this.pixelOf({ x: 0, y: 0 }), this.scale * this.#aspect];
       this.world.setAttribute("transform", `matrix(${across} 0 0 ${this.scale} ${origin.x} ${origin.y})`);
       this.canvas.style.setProperty("--border", Math.min(Math.max(this.scale / 2, 0.2), 1));
+      this.canvas.style.setProperty("--land", 1 + 0.6 / this.scale); // so that no seam shows between its rows
       this.hatch.setAttribute("patternTransform", `scale(${1 / across} ${1 / this.scale}) rotate(45)`);
       const km = [500, 200, 100, 50, 20, 10, 5, 2].find((length) => rowsIn(length) * this.scale < 110) ?? 1;
       this.ruler.textContent = `${number(km)} km`;
