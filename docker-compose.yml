@@ -1,4 +1,4 @@
-# kijun on live AMeDAS data, with its monitoring. See docs/deploy.md.
+# kijun on live data, with its monitoring. See docs/deploy.md.
 name: kijun
 
 x-service: &service
@@ -14,13 +14,20 @@ x-kijun: &kijun
   read_only: true
   tmpfs: [/tmp]
   init: true
+
+# A variable with no value here comes from the shell or from .env, when it is set there.
+x-judging: &judging
+  <<: *kijun
   environment:
     KIJUN_BROKER: kafka:19092
-    # These come from the shell or from .env, when they are set there.
+    KIJUN_CRITERIA: /data/towns
     KIJUN_AREA:
+    KIJUN_MIRROR:
     KIJUN_TOKEN:
+  volumes: ["towns:/data:ro"]
   depends_on:
     kafka: {condition: service_healthy}
+    setup: {condition: service_completed_successfully}
 
 services:
   kafka:
@@ -48,8 +55,17 @@ services:
       timeout: 20s
       start_period: 1m
 
-  worker:
+  setup:
     <<: *kijun
+    restart: "no"
+    command: [setup, --out, /data/towns, --cache, /data/cache]
+    environment:
+      KIJUN_TOWNS:
+      KIJUN_MIRROR:
+    volumes: ["towns:/data"]
+
+  worker:
+    <<: *judging
     command: [worker, --host, 0.0.0.0, --port, "6066"]
     ports: ["127.0.0.1:6066:6066"]
     healthcheck:
@@ -57,10 +73,31 @@ services:
       timeout: 10s
       start_period: 1m
 
-  # It has no port to probe. Its health is the age of the data, which Prometheus and the page watch.
   feed:
+    <<: *judging
+    command: [feed, amedas, open-meteo, tide, typhoon, jma, --host, 0.0.0.0, --port, "6066"]
+    # Compose only shows an unhealthy service, so it may as well show a feed or a target that fails.
+    healthcheck: &ready
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:6066/readyz')"]
+      timeout: 10s
+      start_period: 1m
+
+  # It needs a target: set one, and COMPOSE_PROFILES=notify.
+  notify:
     <<: *kijun
-    command: [feed, amedas]
+    profiles: [notify]
+    command: [notify, --host, 0.0.0.0, --port, "6066"]
+    environment:
+      KIJUN_BROKER: kafka:19092
+      KIJUN_SLACK:
+      KIJUN_WEBHOOK:
+      KIJUN_WEBHOOK_SECRET:
+      KIJUN_ALERTMANAGER:
+      KIJUN_LANGUAGE:
+      KIJUN_MIN_LEVEL:
+    depends_on:
+      kafka: {condition: service_healthy}
+    healthcheck: *ready
 
   prometheus:
     <<: *service
@@ -98,5 +135,6 @@ services:
 
 volumes:
   kafka:
+  towns:
   prometheus:
   grafana:

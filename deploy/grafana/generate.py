@@ -1,4 +1,4 @@
-"""The two dashboards. `python -m deploy.grafana.generate` writes them to dashboards/."""
+"""The dashboards. `python -m deploy.grafana.generate` writes them to dashboards/."""
 
 import json
 from pathlib import Path
@@ -63,9 +63,31 @@ def weather() -> Json:
     ]
     return dashboard(
         "weather",
-        [(4, counts), (13, [levels]), (11, [near, nearest]), (8, totals)],
+        [(4, counts), (13, [levels]), (11, [near, nearest]), (8, totals), (8, _blind_spots())],
         [choice("area", "kijun_level", "area_name"), choice("hazard", "kijun_areas_by_level", "hazard")],
     )
+
+
+def _blind_spots() -> list[Panel]:
+    """Where a calm level may not mean calm weather."""
+    late = 'sum by (kind) (increase(kijun_dead_letters_total{kind=~"late_exceedance|clock_offset"}[1h]))'
+    return [
+        lines(
+            "Areas where a hazard cannot fire",
+            "Nothing that their stations measure could meet its criteria.",
+            {"{{hazard}}": f"sum by (hazard) (kijun_areas_cannot_fire{{{_HAZARD}}})"},
+        ),
+        lines(
+            "Suspect stations",
+            "A sensor check doubts a value. The status page names them.",
+            {"{{office}}": "max by (office) (kijun_suspect_stations)"},
+        ),
+        lines(
+            "Late exceedances and wrong clocks in an hour",
+            "A late exceedance met a criterion and raised no level. `kijun dead-letters` lists both.",
+            {"{{kind}}": late},
+        ),
+    ]
 
 
 def pipeline() -> Json:
@@ -85,7 +107,7 @@ def pipeline() -> Json:
             unit="s",
         ),
         stat(
-            "Oldest data",
+            "Oldest observations",
             "The office that has waited longest.",
             "max(kijun_data_age_seconds)",
             (1800, "red"),
@@ -103,11 +125,13 @@ def pipeline() -> Json:
         ),
     ]
     age = {"{{office}}": "max by (office) (kijun_data_age_seconds)"}
+    runs = {"{{office}}": "max by (office) (kijun_forecast_age_seconds)"}
     buckets = "sum by (le) (rate(kijun_latency_seconds_bucket[10m]))"
     latency = {f"p{percent}": f"histogram_quantile({percent / 100}, {buckets})" for percent in (50, 99)}
     delays = [
         lines("Lag", "Messages not yet judged.", {"{{topic}}": "sum by (topic) (kijun_lag_messages)"}),
-        lines("Data age", "By the data's own time, so a frozen feed shows.", age, "s", limit=1800),
+        lines("Observation age", "By their own time, so a frozen feed shows.", age, "s", limit=1800),
+        lines("Forecast age", "Of the newest run. Empty with no forecasts.", runs, "s", limit=12 * 3600),
         lines("Latency", "From reaching Kafka to alerts delivered, over 10 minutes.", latency, "s"),
     ]
     taken = {name.replace("_", " "): _recent(name) for name in ("readings", "unused_readings", "tiles")}
@@ -136,6 +160,45 @@ def pipeline() -> Json:
         ),
     ]
     return dashboard("pipeline", [(4, health), (9, delays), (9, flows), (8, costs)])
+
+
+def delivery() -> Json:
+    """The two ends: `kijun feed` and `kijun notify`."""
+    health = [
+        stat("Feeds failing", "Or frozen.", "sum(1 - kijun_feed_up)", (1, "orange")),
+        stat(
+            "Newest station report",
+            "Of those that the feeder sent.",
+            "min(kijun_feed_observation_age_seconds)",
+            (1800, "red"),
+            unit="s",
+        ),
+        stat("Targets down", "Or refusing every alert.", "sum(1 - kijun_target_up)", (1, "red")),
+        stat(
+            "Alerts set aside", "Refused, and still being tried.", "sum(kijun_set_aside_alerts)", (1, "red")
+        ),
+    ]
+    working = {0: ("Failing", "red"), 1: ("Working", "green")}
+    timelines = [
+        states(
+            "Feeds", "Blank while the feeder is down.", {"{{feed}}": "min by (feed) (kijun_feed_up)"}, working
+        ),
+        states(
+            "Targets",
+            "Blank while the notifier is down.",
+            {"{{target}}": "min by (target) (kijun_target_up)"},
+            working,
+        ),
+    ]
+    sent = {"{{kind}}": _recent("feed_records", "kind"), "skipped": _recent("feed_skipped")}
+    tries = {"{{target}} {{result}}": _recent("deliveries", "target, result")}
+    waits = {"{{job}}": "max by (job) (kijun_broker_wait_seconds)"}
+    flows = [
+        lines("Records fed in 10 minutes", "Those that Kafka has taken.", sent),
+        lines("Deliveries in 10 minutes", "`failed` counts every try.", tries),
+        lines("Waiting for Kafka", "About 0 when all is well.", waits, "s", limit=30),
+    ]
+    return dashboard("delivery", [(4, health), (8, timelines), (9, flows)])
 
 
 def _level_count(level: Level) -> Panel:
@@ -167,7 +230,7 @@ def _recent(counter: str, label: str = "") -> str:
 def files() -> dict[Path, str]:
     return {
         DIRECTORY / f"{make.__name__}.json": json.dumps(make(), ensure_ascii=False, indent=2) + "\n"
-        for make in (weather, pipeline)
+        for make in (weather, pipeline, delivery)
     }
 
 

@@ -1,4 +1,4 @@
-# Three workers and the AMeDAS feed, on a Kafka cluster that you already run. See docs/deploy.md.
+# Three workers and the live feeds, on a Kafka cluster that you already run. See docs/deploy.md.
 apiVersion: v1
 kind: ConfigMap
 metadata:
@@ -106,10 +106,22 @@ spec:
       containers:
         - name: feed
           image: kijun:0.1.0
-          args: [feed, amedas]
+          args: [feed, amedas, open-meteo, tide, typhoon, jma, --host, 0.0.0.0, --port, "6066"]
           envFrom:
             - configMapRef: {name: kijun}
             - secretRef: {name: kijun, optional: true}
+          ports:
+            - {name: http, containerPort: 6066}
+          startupProbe:
+            httpGet: {path: /healthz, port: http}
+            failureThreshold: 30
+          readinessProbe:
+            httpGet: {path: /readyz, port: http}
+            timeoutSeconds: 5
+          livenessProbe:
+            httpGet: {path: /healthz, port: http}
+            timeoutSeconds: 10
+            failureThreshold: 12
           resources:
             requests: {cpu: 50m, memory: 128Mi}
             limits: {memory: 512Mi}

@@ -18,12 +18,12 @@ from streams.cli import main
 
 ROOT = Path(__file__).parents[2]
 COMPOSE = ROOT / "docker-compose.yml"
-MANIFEST = ROOT / "deploy/kubernetes/kijun.yaml"
+MANIFESTS = sorted((ROOT / "deploy/kubernetes").iterdir())
 DOCKERFILE = (ROOT / "deploy/Dockerfile").read_text()
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 SERVICES = yaml.safe_load(COMPOSE.read_text())["services"]
-OBJECTS = list(yaml.safe_load_all(MANIFEST.read_text()))
+OBJECTS = [item for path in MANIFESTS for item in yaml.safe_load_all(path.read_text())]
 SETTINGS = next(item["data"] for item in OBJECTS if item["kind"] == "ConfigMap")
 CONTAINERS = [
     container
@@ -46,17 +46,26 @@ def test_the_compose_file_follows_the_published_schema():
 
 
 def test_the_manifest_follows_the_published_schemas():
-    check = [sys.executable, "-m", "kubernetes_validate", "--strict", MANIFEST]
+    check = [sys.executable, "-m", "kubernetes_validate", "--strict", *MANIFESTS]
     done = subprocess.run(check, capture_output=True, text=True)
     assert (done.returncode, done.stdout.count("passed for resource")) == (0, len(OBJECTS)), done.stdout
 
 
 @pytest.mark.parametrize(("arguments", "environment"), COMMAND_LINES)
-def test_each_command_line_parses(arguments, environment, monkeypatch):
+def test_each_command_line_parses(arguments, environment, monkeypatch, tmp_path):
     for name, value in environment.items():
-        monkeypatch.setenv(name, value or "")
+        monkeypatch.setenv(name, str(tmp_path) if name == "KIJUN_CRITERIA" else value or "")
     command = main.get_command(click.Context(main), arguments[0])
-    assert command.make_context(arguments[0], arguments[1:]).params["broker"] == environment["KIJUN_BROKER"]
+    options = command.make_context(arguments[0], arguments[1:]).params
+    assert options.get("broker") == environment.get("KIJUN_BROKER")
+    assert options.get("port") == (None if arguments[0] == "setup" else 6066)
+
+
+def test_whatever_keeps_running_is_probed():
+    assert [name for name, service in SERVICES.items() if "healthcheck" not in service] == ["setup"]
+    for container in CONTAINERS:
+        assert container["livenessProbe"]["httpGet"] == {"path": "/healthz", "port": "http"}
+        assert container["ports"] == [{"name": "http", "containerPort": 6066}]
 
 
 def test_services_are_pinned_unprivileged_and_on_loopback():
@@ -65,7 +74,6 @@ def test_services_are_pinned_unprivileged_and_on_loopback():
             assert re.search(r":v?\d+\.\d+\.\d+$", service["image"])
             assert service["user"] not in ("root", "0")
         assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
-        assert "healthcheck" in service or "ports" not in service
     assert re.search(r"^USER [1-9]\d*:", DOCKERFILE, re.MULTILINE)
     assert all(
         re.match(r"python:3\.\d+\.\d+-", image)
@@ -90,8 +98,11 @@ def test_the_services_find_each_other_and_their_files():
         f"://{worker['environment']['KIJUN_BROKER']}"
         in SERVICES["kafka"]["environment"]["KAFKA_ADVERTISED_LISTENERS"]
     )
-    (scrape,) = read("prometheus", "/etc/prometheus/prometheus.yml")["scrape_configs"]
-    assert scrape["static_configs"] == [{"targets": [f"worker:{worker['command'][-1]}"]}]
+    *fixed, optional = read("prometheus", "/etc/prometheus/prometheus.yml")["scrape_configs"]
+    scraped = [job["static_configs"][0]["targets"][0] for job in fixed]
+    scraped += [f"{found['names'][0]}:{found['port']}" for found in optional["dns_sd_configs"]]
+    assert scraped == [f"{name}:{SERVICES[name]['command'][-1]}" for name in ("worker", "feed", "notify")]
+    assert worker["environment"]["KIJUN_CRITERIA"] in SERVICES["setup"]["command"]
     (source,) = read("grafana", "/etc/grafana/provisioning/datasources/prometheus.yml")["datasources"]
     assert source["url"] == f"http://prometheus:{SERVICES['prometheus']['ports'][0].rpartition(':')[2]}"
     (provider,) = read("grafana", "/etc/grafana/provisioning/dashboards/kijun.yml")["providers"]

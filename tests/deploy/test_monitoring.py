@@ -19,10 +19,14 @@ from deploy.grafana import generate
 from deploy.kafka.launcher import free_ports
 from tests.conftest import unavailable
 from tests.kafka import wait_for
+from tests.live.server import FeedServer
+from tests.notify.peers import Hook
 
 PROMETHEUS = Path(__file__).parents[2] / "deploy/prometheus"
 DASHBOARDS = [json.loads(text) for text in generate.files().values()]
-RULES = yaml.safe_load((PROMETHEUS / "rules.yml").read_text())["groups"][0]["rules"]
+GROUPS = yaml.safe_load((PROMETHEUS / "rules.yml").read_text())["groups"]
+RULES = [rule for group in GROUPS for rule in group["rules"]]
+NOT_IN_THE_DEMO = ("kijun_jma_feed_stale", "kijun_suspect_sensor")  # the tests of `watch` see these
 VARIABLES = {"$area": ".*", "$hazard": ".*", "$__range": "10m", "$__rate_interval": "1m"}
 
 
@@ -79,12 +83,15 @@ class Prometheus:
 
 
 @contextmanager
-def scraping(target_port, directory):
-    """The shipped configuration, but for the target's address and a quicker pace."""
+def scraping(ports, directory):
+    """The shipped configuration, but for the targets' addresses and a quicker pace."""
     config = yaml.safe_load((PROMETHEUS / "prometheus.yml").read_text())
     config["global"] = {"scrape_interval": "1s", "evaluation_interval": "1s"}
     config["rule_files"] = [str(PROMETHEUS / name) for name in config["rule_files"]]
-    config["scrape_configs"][0]["static_configs"] = [{"targets": [f"127.0.0.1:{target_port}"]}]
+    config["scrape_configs"] = [
+        {"job_name": job["job_name"], "static_configs": [{"targets": [f"127.0.0.1:{port}"]}]}
+        for job, port in zip(config["scrape_configs"], ports, strict=True)
+    ]
     (directory / "prometheus.yml").write_text(yaml.safe_dump(config))
     (port,) = free_ports(1)
     command = [
@@ -116,9 +123,12 @@ def empty_queries(prometheus, since):
 
 
 def test_no_query_is_empty_on_the_demo(kafka, tmp_path):
-    (port,) = free_ports(1)
-    with scraping(port, tmp_path) as prometheus:
+    port, feed_port, notify_port = ports = free_ports(3)
+    with scraping(ports, tmp_path) as prometheus, FeedServer() as jma, Hook() as hook:
         started = time.time()
+        jma.put_map("2022-02-06T13:00", {"16091": {"temp": [-5.0, 0]}})
+        kafka.start("feed", "amedas", *jma.options(), "--history", "0", "--port", feed_port)
+        kafka.start("notify", "--webhook", hook.url, "--port", notify_port)
         assert (
             prometheus.values(DASHBOARDS[0]["panels"][0]["targets"][0]["expr"].replace("$hazard", ".*")) == []
         ), "with no worker, the count of emergencies must not read as zero"
@@ -130,7 +140,10 @@ def test_no_query_is_empty_on_the_demo(kafka, tmp_path):
             lambda: prometheus.values(f"timestamp(kijun_stalled_seconds) > {ended + 1}"), "a later scrape"
         )
 
+        wait_for(lambda: prometheus.values('kijun_feed_records_total{kind="observation"}') == [1])
         assert list(empty_queries(prometheus, started)) == []
         used = {name for rule in RULES for name in re.findall(r"\b(?:kijun|process)_\w+", rule["expr"])}
-        assert [name for name in used if not prometheus.values(name)] == []
-        assert {rule["health"] for rule in prometheus.get("rules")["groups"][0]["rules"]} == {"ok"}
+        assert {name for name in used if not prometheus.values(name)} <= set(NOT_IN_THE_DEMO)
+        assert {rule["health"] for group in prometheus.get("rules")["groups"] for rule in group["rules"]} == {
+            "ok"
+        }
