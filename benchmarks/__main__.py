@@ -9,7 +9,7 @@ from collections.abc import AsyncIterator, Callable
 
 import click
 
-from benchmarks import endurance, forecasts, grids, latency, recovery, replay, scale, throughput
+from benchmarks import endurance, forecasts, grids, latency, live, recovery, replay, scale, throughput
 from benchmarks.rig.bench import Bench, compile_bytecode
 from benchmarks.rig.figures import Agreement, Figure, Result, machine, table
 from benchmarks.rig.processes import Failure, Unavailable
@@ -18,6 +18,7 @@ from deploy.kafka.launcher import LaunchError
 Benchmark = Callable[[Bench], AsyncIterator[Result]]
 
 BENCHMARKS: dict[str, Benchmark] = {
+    "live": live.live,
     "forecasts": forecasts.forecasts,
     "year": replay.year,
     "snapshots": throughput.snapshots,
@@ -26,7 +27,6 @@ BENCHMARKS: dict[str, Benchmark] = {
     "decade": replay.decade,
     "grids": grids.grids,
     "scale": scale.scale,
-    "memory": endurance.memory,
     "endurance": endurance.endurance,
     "month": replay.month,
     "recovery": recovery.recovery,

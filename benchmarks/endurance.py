@@ -1,16 +1,16 @@
 """A worker that judges stations and 1 km grids together: its peak of memory, and whether that stays flat.
 
 Memory is flat if the last third of the days takes at most a tenth more than the middle third, by when every
-window is full. A simulated day has hourly snapshots and one grid cycle, fewer than a real one.
+window is full. A simulated day has hourly snapshots, one run of point forecasts and one grid cycle, fewer than
+a real one.
 """
 
-import time
 from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from itertools import islice
 from pathlib import Path
-from statistics import mean, median
+from statistics import mean
 from tempfile import TemporaryDirectory
 
 from benchmarks.national import INTERVAL, START, Nation
@@ -25,24 +25,6 @@ from criteria.times import DAY, HOUR
 
 MOST_MEGABYTES = 1500
 ONE_OFFICE = Nation(areas=30, stations=22, offices=1)
-
-
-async def memory(bench: Bench) -> AsyncIterator[Result]:
-    """A national worker with full windows, over a few grid cycles at their real interval."""
-    land, seconds = Land(bench.nation), []
-    async with _worker_on(bench, land, warm=True) as trial:
-        yield Figure(f"Launch to ready, with curves on {land.cells:,} cells", await trial.until_ready(), "s")
-        history = land.rain_until(START + trial.taken * INTERVAL)
-        await trial.send(list(map(encode_tile, history)), trial.topics.grids)
-        await trial.settle()
-        for _ in range(bench.size(full=3, quick=2)):
-            snapshot, tiles = trial.take(1), _tiles(land, START + trial.taken * INTERVAL)
-            sent = await trial.send(snapshot)
-            await trial.send(tiles, trial.topics.grids)
-            await trial.settle()
-            seconds.append(time.time() - sent)
-        yield Figure("A snapshot and a grid cycle, through the worker", median(seconds), "s")
-        yield Figure("  peak memory", _peak(trial), "MB", at_most=MOST_MEGABYTES)
 
 
 async def endurance(bench: Bench) -> AsyncIterator[Result]:
@@ -60,15 +42,15 @@ async def soak(bench: Bench) -> AsyncIterator[Result]:
 async def _days(bench: Bench, who: str, most_megabytes: int | None) -> AsyncIterator[Result]:
     days, land, stride = bench.size(full=30, quick=6), Land(bench.nation), HOUR // INTERVAL
     resident = []
-    async with _worker_on(bench, land) as trial:
+    async with worker_on(bench, land) as trial:
         trial.snapshots = islice(trial.snapshots, stride - 1, None, stride)
         for day in range(1, days + 1):
-            await trial.send(trial.take(DAY // HOUR))
-            await trial.send(_tiles(land, START + day * DAY), trial.topics.grids)
+            await trial.send(trial.take(DAY // HOUR) + trial.forecast(START + day * DAY))
+            await trial.send(list(map(encode_tile, land.cycle(START + day * DAY))), trial.topics.grids)
             await trial.settle()
             resident.append(memory_of(trial.service.pid) / MB)
         yield Figure(
-            f"{who}, {days} days with grids: peak memory", _peak(trial), "MB", at_most=most_megabytes
+            f"{who}, {days} days with grids: peak memory", peak_megabytes(trial), "MB", at_most=most_megabytes
         )
         hazards = Counter(alert["hazard"] for alert in await trial.alerts())
 
@@ -82,12 +64,12 @@ async def _days(bench: Bench, who: str, most_megabytes: int | None) -> AsyncIter
 
 
 @asynccontextmanager
-async def _worker_on(bench: Bench, land: Land, warm: bool = False) -> AsyncIterator[Trial]:
+async def worker_on(bench: Bench, land: Land, warm: bool = False) -> AsyncIterator[Trial]:
     codes = [area.code for area in bench.areas]
     with TemporaryDirectory(dir=bench.scratch) as annex:
         land.write_annex(codes, Path(annex))
         async with trial_of(bench, WORKER, *(() if warm else ("--annex", annex))) as trial:
-            if warm:  # without the annex, whose soil tanks would take the history a step at a time
+            if warm:  # without the annex, so that the start that is timed has state to recover
                 await trial.warm_up()
                 trial.service.stop()
                 trial.start(("--annex", annex))
@@ -96,9 +78,5 @@ async def _worker_on(bench: Bench, land: Land, warm: bool = False) -> AsyncItera
                 raise Failure(f"{len(refused):,} records were refused, such as {refused[0].value[:500]!r}")
 
 
-def _tiles(land: Land, at: int) -> list[bytes]:
-    return list(map(encode_tile, land.cycle(at)))
-
-
-def _peak(trial: Trial) -> float:
+def peak_megabytes(trial: Trial) -> float:
     return memory_of(trial.service.pid, "VmHWM") / MB

@@ -46,6 +46,14 @@ def run(data: Path = DATA) -> dict[str, float]:
         return process.submit(_measure, data).result()
 
 
+def has_data(data: Path = DATA) -> bool:
+    return all((data / name).is_file() for name in (RAIN, SOIL))
+
+
+def decoding_seconds(data: Path = DATA) -> float:
+    return median(_seconds(_decode_only, [data / RAIN, data / SOIL]) for _ in range(CYCLES))
+
+
 def generated_annex(soil: Path) -> Annex:
     """Compact areas on JMA's land cells, with a curve of its own for every cell and level."""
     rows, columns = np.nonzero(~np.isnan(read_values(split_fields(soil.read_bytes())[0])))
@@ -159,7 +167,7 @@ def _measure(data: Path) -> dict[str, float]:
 
 if __name__ == "__main__":
     directory = Path(sys.argv[1]) if len(sys.argv) > 1 else DATA
-    if not all((directory / name).is_file() for name in (RAIN, SOIL)):
+    if not has_data(directory):
         sys.exit(f"{directory} must hold JMA's files {RAIN} and {SOIL}")
     print(
         f"JMA's forecasts on a generated annex of {CELLS:,} cells; processor time, median of {CYCLES} cycles"

@@ -10,7 +10,7 @@ from benchmarks.rig.processes import MB, Unavailable
 
 async def grids(bench: Bench) -> AsyncIterator[Result]:
     """A national 1 km cycle from files to alerts, beside ecCodes only decoding them."""
-    if not all((grid_cycle.DATA / name).is_file() for name in (grid_cycle.RAIN, grid_cycle.SOIL)):
+    if not grid_cycle.has_data():
         raise Unavailable(f"it needs JMA's grids in {grid_cycle.DATA}")
     found = grid_cycle.run()
     peer = "ecCodes decoding", found["eccodes_seconds"]

@@ -10,7 +10,7 @@ from collections.abc import AsyncIterator
 import numpy as np
 import orjson
 
-from benchmarks.national import INTERVAL, START
+from benchmarks.national import INTERVAL
 from benchmarks.rig.bench import Bench
 from benchmarks.rig.contenders import FAUST, WORKER, Contender
 from benchmarks.rig.figures import Figure, Result
@@ -39,7 +39,7 @@ async def _delays(bench: Bench, contender: Contender) -> dict[str, list[float]]:
 
 async def _paced(trial: Trial, snapshots: int, form: Form) -> list[float]:
     """Milliseconds for each output. The sender keeps its pace even if the contender falls behind."""
-    load = [(trial.take(1, form), START + trial.taken * INTERVAL) for _ in range(snapshots)]
+    load = [(trial.take(1, form), trial.now) for _ in range(snapshots)]
     arrivals = {}
     for messages, time in load:
         arrivals[time], _ = await asyncio.gather(trial.send(messages), asyncio.sleep(PAUSE))

@@ -85,7 +85,7 @@ async def month(bench: Bench) -> AsyncIterator[Result]:
     with path.open("wb") as file:
         for snapshot in islice(bench.nation.snapshots(), days * SNAPSHOTS_A_DAY):
             file.write(b"\n".join(map(orjson.dumps, snapshot)) + b"\n")
-    timing = timed(*KIJUN, "replay", path, "--criteria", bench.criteria, "--format", "jsonl")
+    timing = timed(*bench.kijun, "replay", path, "--criteria", bench.criteria, "--format", "jsonl")
     work = f"Replay of {days} days ({path.stat().st_size / MB:,.0f} MB of JSON Lines)"
     path.unlink()
     yield Figure(work, timing.seconds, "s")

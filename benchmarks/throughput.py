@@ -11,6 +11,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from statistics import median
 from typing import NamedTuple
 
+from benchmarks.launch import launch
 from benchmarks.national import SNAPSHOTS_A_DAY
 from benchmarks.rig.bench import Bench
 from benchmarks.rig.contenders import FAUST, KAFKA_STREAMS, QUIX, WORKER, Contender
@@ -28,11 +29,11 @@ class Pace(NamedTuple):
 
 
 async def snapshots(bench: Bench) -> AsyncIterator[Result]:
-    """Readings a second in national snapshots, beside Quix Streams and Kafka Streams."""
-    start_ups, changelogs, alerts = {}, {}, {}
+    """Readings a second in snapshots, and launch to first alert, beside Quix Streams and Kafka Streams."""
+    changelogs, alerts = {}, {}
+    async for figure in launch(bench):
+        yield figure
     async with _warm(bench, WORKER, QUIX, KAFKA_STREAMS) as trials:
-        for contender, trial in trials.items():
-            start_ups[contender] = (await trial.new_outputs())[0].timestamp / 1000 - trial.started_at
         paces = await _paces(bench, trials, 3 * SNAPSHOTS_A_DAY, whole)
         for contender, trial in trials.items():
             trial.service.stop()
@@ -43,12 +44,10 @@ async def snapshots(bench: Bench) -> AsyncIterator[Result]:
         yield agreement(peer.name, alerts[WORKER], alerts[peer])
         for figure in _figures("in snapshots", paces[WORKER], peer.name, paces[peer], target):
             yield figure
-    for work, unit, values in (
-        ("Launch to first alert", "s", start_ups),
-        ("Changelog per reading, in a backlog", "B", changelogs),
-    ):
-        for peer in (QUIX, KAFKA_STREAMS):
-            yield Figure(work, values[WORKER], unit, peer.name, values[peer])
+    for peer in (QUIX, KAFKA_STREAMS):
+        yield Figure(
+            "Changelog per reading, in a backlog", changelogs[WORKER], "B", peer.name, changelogs[peer]
+        )
 
 
 async def singles(bench: Bench) -> AsyncIterator[Result]:

@@ -13,7 +13,7 @@ from typing import TypeVar
 import orjson
 
 from benchmarks.national import Nation
-from benchmarks.rig.processes import ROOT, run
+from benchmarks.rig.processes import KIJUN, ROOT, Command, run
 from benchmarks.rig.snow import snow_rule_of
 from criteria.rules.area import Area
 from criteria.rules.files import format_area
@@ -45,6 +45,15 @@ class Bench(ExitStack):
         other = self.enter_context(Bench(self.quick, self._cache))
         other.nation, other.broker = nation, self.broker
         return other
+
+    @property
+    def kijun(self) -> Command:
+        """With a cache of parsed rules that is this run's own."""
+        return "/usr/bin/env", f"XDG_CACHE_HOME={self.rule_cache}", *KIJUN
+
+    @property
+    def rule_cache(self) -> Path:
+        return self.scratch / "cache"
 
     @cached_property
     def broker(self) -> str:

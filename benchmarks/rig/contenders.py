@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from benchmarks.rig.bench import Bench
-from benchmarks.rig.processes import KIJUN, Command
+from benchmarks.rig.processes import Command
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Contender:
 
 
 def _kijun(bench: Bench, prefix: str) -> Command:
-    return *KIJUN, "worker", "--broker", bench.broker, "--prefix", prefix, "--criteria", bench.criteria
+    return *bench.kijun, "worker", "--broker", bench.broker, "--prefix", prefix, "--criteria", bench.criteria
 
 
 def _quix(bench: Bench, prefix: str) -> Command:

@@ -16,7 +16,7 @@ import orjson
 from aiokafka import AIOKafkaProducer, ConsumerRecord, TopicPartition
 from aiokafka.admin import NewTopic
 
-from benchmarks.national import SNAPSHOTS_A_DAY, Snapshot
+from benchmarks.national import INTERVAL, SNAPSHOTS_A_DAY, START, Snapshot
 from benchmarks.peers.snow_rule import Json
 from benchmarks.rig.bench import Bench
 from benchmarks.rig.contenders import WORKER, Contender
@@ -24,6 +24,7 @@ from benchmarks.rig.processes import Command, Service
 from deploy.kafka.launcher import HOST, free_ports
 from streams.kafka import Connection, read_topic
 from streams.kafka.progress import Progress, watch_progress
+from streams.kafka.publishing import packed_messages
 
 PATIENCE = 900
 Form = Callable[[Snapshot], list[bytes]]
@@ -66,6 +67,17 @@ class Trial:
         self.started_at = time.time()
         self.service = Service(command, self._bench.scratch / f"{self._contender.name}.log")
 
+    @property
+    def now(self) -> int:
+        """The time of the last snapshot taken."""
+        return START + self.taken * INTERVAL
+
+    def forecast(self, issued: int | None = None) -> list[bytes]:
+        """The messages of a run of point forecasts, cut as `kijun feed` cuts them."""
+        return list(
+            packed_messages((0, record) for record in self._bench.nation.forecast(issued or self.now))
+        )
+
     def take(self, snapshots: int, form: Form = whole) -> list[bytes]:
         """The messages of the next snapshots."""
         self.taken += snapshots
@@ -81,6 +93,16 @@ class Trial:
         """Fill the windows, and give Java's compiler its time."""
         await self.send(self.take(self._bench.size(full=3, quick=1) * SNAPSHOTS_A_DAY))
         await self.settle()
+
+    async def until_first_alert(self) -> float:
+        """The seconds from its launch."""
+        alerts = [TopicPartition(self.topics.alerts, 0)]
+
+        async def has_alerted() -> bool:
+            return any((await self._progress.ends(alerts)).values())
+
+        await self._until(has_alerted)
+        return float((await self.records(self.topics.alerts))[0].timestamp / 1000 - self.started_at)
 
     async def settle(self) -> None:
         """Wait until it has committed all its input, stage by stage."""
@@ -132,11 +154,14 @@ class Trial:
             self.service.check()
             if time.monotonic() > deadline:
                 raise self.service.failure(f"did not finish in {PATIENCE} s")
-            await asyncio.sleep(0.2)
+            await asyncio.sleep(0.1)
 
 
 @asynccontextmanager
-async def trial_of(bench: Bench, contender: Contender, *options: object) -> AsyncIterator[Trial]:
+async def trial_of(
+    bench: Bench, contender: Contender, *options: object, waiting: int = 0
+) -> AsyncIterator[Trial]:
+    """`waiting` snapshots are on the broker before it is launched."""
     connection = Connection(bench.broker, f"bench-{uuid.uuid4().hex[:8]}")
     async with connection.admin() as admin:
         stamped = {"message.timestamp.type": "LogAppendTime"}
@@ -147,6 +172,8 @@ async def trial_of(bench: Bench, contender: Contender, *options: object) -> Asyn
         progress = await stack.enter_async_context(watch_progress(connection))
         producer = await stack.enter_async_context(connection.producer())
         trial = Trial(bench, contender, connection, producer, progress)
+        if waiting:
+            await trial.send(trial.take(waiting))
         trial.start(options)
         stack.callback(lambda: trial.service.kill())
         yield trial
