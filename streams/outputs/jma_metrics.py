@@ -3,15 +3,15 @@
 import heapq
 import time
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
-from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
 from criteria.records.jma_levels import JmaLevels
 from criteria.vocabulary import Level
 from streams.outputs.metrics import PAIRS_SHOWN, Offices
+from streams.outputs.monitoring import gauge
 from streams.outputs.status.beside_jma import is_jma_higher
 
 
@@ -26,9 +26,9 @@ class JmaMetrics(Collector):
         if feed := self._jma.feed:
             now = int(time.time())
             meaning = "Since JMA's feed was last read to its end."
-            yield _gauge("feed_age_seconds", meaning, "", {(): now - feed.checked})
+            yield gauge("jma_feed_age_seconds", meaning, "", {(): now - feed.checked})
             meaning = "1 while JMA's feed is not being read, or has frozen."
-            yield _gauge("feed_stale", meaning, "", {(): self._jma.is_stale(now)})
+            yield gauge("jma_feed_stale", meaning, "", {(): self._jma.is_stale(now)})
         if not self._jma.revision:
             return
         ours = {
@@ -48,13 +48,6 @@ class JmaMetrics(Collector):
             higher[(record["hazard"],)] += is_jma_higher(record, ours)
 
         meaning = "The level that JMA has in force: 2 to 5, 0 for none, -1 for unknown."
-        yield _gauge("level", meaning, "area area_name hazard", shown)
-        yield _gauge("areas_by_level", "Areas at each of JMA's own levels.", "hazard level", by_level)
-        yield _gauge("higher_areas", "Areas where JMA's level is above ours.", "hazard", higher)
-
-
-def _gauge(name: str, meaning: str, labels: str, samples: Mapping[Any, float]) -> Metric:
-    family = GaugeMetricFamily(f"kijun_jma_{name}", meaning, labels=labels.split())
-    for values, sample in samples.items():
-        family.add_metric(values, sample)
-    return family
+        yield gauge("jma_level", meaning, "area area_name hazard", shown)
+        yield gauge("jma_areas_by_level", "Areas at each of JMA's own levels.", "hazard level", by_level)
+        yield gauge("jma_higher_areas", "Areas where JMA's level is above ours.", "hazard", higher)

@@ -78,6 +78,22 @@ def test_after_an_outage_the_long_list_fills_the_gap(rig):
     assert rig.level == "warning"
 
 
+def test_a_long_list_that_lags_closes_the_gap_once_it_reaches_where_we_began(rig):
+    files, lagging = rig.server.files, []
+    for time_ in (NOW - 3 * HOUR, NOW - HOUR):
+        rig.site.update(time_)
+        lagging.append(files["/feed/extra_l.xml"])
+    rig.site.update(NOW - 10 * MINUTE)
+    files["/feed/extra_l.xml"] = lagging[0]
+    rig.poll()
+    assert "does not reach" in rig.feed.warning
+    rig.put(NOW - 20 * MINUTE, "06 発表")
+    rig.site.update(NOW, recent_from=NOW - 30 * MINUTE)
+    files["/feed/extra_l.xml"] = lagging[1]
+    rig.poll()
+    assert (rig.feed.warning, rig.levels.is_stale(NOW)) == ("", False)
+
+
 def test_without_the_long_list_it_shows_what_it_has_but_does_not_vouch_for_it(rig):
     rig.put(NOW - HOUR, "06 発表")
     rig.server.faults["extra_l"].append(Fault(503))

@@ -50,7 +50,8 @@ class JmaFeed:
         self.warning = ""
         self._url, self._mirror = options.jma_url, options.mirror
         self._context = context
-        self._listed_until = NEVER  # no entry up to this time has been missed
+        self._followed_until = NEVER  # the short list's time when it was last read
+        self._gap_until: int | None = None  # entries before this may have been missed
         self._long_list_due = 0.0
         self._waiting: dict[tuple[str, str], set[_Entry]] = defaultdict(set)
         self._read: dict[tuple[str, str], set[_Entry]] = defaultdict(set)
@@ -88,7 +89,10 @@ class JmaFeed:
     async def _close_gap(self, client: Client, recent: _Listing) -> str:
         """At start and after an outage the short list does not reach back far enough. Says what is wrong."""
         cause = "the long list does not reach the short one yet"
-        if recent.oldest > self._listed_until and time.monotonic() >= self._long_list_due:
+        if recent.oldest > self._followed_until:
+            self._gap_until = recent.oldest
+        self._followed_until = max(self._followed_until, recent.updated)
+        if self._gap_until is not None and time.monotonic() >= self._long_list_due:
             parts = urlsplit(self._url)
             url = parts._replace(path=re.sub(r"(\.\w+)?$", r"_l\1", parts.path, count=1)).geturl()
             try:
@@ -98,12 +102,12 @@ class JmaFeed:
                 self._long_list_due = time.monotonic() + max(2 * self._every, error.retry_after)
             else:
                 self._enlist(week)
-                self._listed_until = max(self._listed_until, week.updated)
+                if week.updated >= self._gap_until:  # it is renewed less often than the short one
+                    self._gap_until = None
                 self._long_list_due = time.monotonic() + min(10 * self._every, _LONG_LIST_EVERY)
-        if recent.oldest > self._listed_until:
-            return f"telegrams before {format_time(recent.oldest)} may be missing: {cause}"
-        self._listed_until = max(self._listed_until, recent.updated)
-        return ""
+        if self._gap_until is None:
+            return ""
+        return f"telegrams before {format_time(self._gap_until)} may be missing: {cause}"
 
     def _enlist(self, listing: _Listing) -> None:
         only_ours = self._context.wanted_stations is not None
