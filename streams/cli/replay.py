@@ -89,7 +89,8 @@ def command(
             if number == 0:
                 account.skip_unknown_stations(context)
             outcome = play(engine, records)
-            context.reject(outcome.rejections)
+            with context.counting_faults():
+                context.reject(outcome.rejections)
             account.count(records, outcome)
             beside.add(records, outcome)
             bar.hide()

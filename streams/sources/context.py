@@ -1,7 +1,8 @@
 """What a reader needs from its caller, and how it reports back."""
 
 import time
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Self
@@ -13,14 +14,17 @@ from criteria.records.readings import Ints, Readings, Rejection
 from criteria.records.telegrams import JmaNews
 from criteria.records.tiles import Tile
 from criteria.rules.ruleset import RuleSet
+from streams.sources.description import Description
+from streams.sources.faults import Faults
 from streams.sources.hints import TableHints
-from streams.sources.naming import StationNamer
+from streams.sources.naming import AND_OTHERS, FILES_NOTED, StationNamer
 
 Record = Readings | Tile | Notice
 
 _LINE_BITS = 36  # an origin is a file's number, then a line's
 _FILES_REMEMBERED = 200_000
 _UNWANTED_REMEMBERED = 10_000
+_NOTES_REMEMBERED = 1_000
 
 
 def latest_believable() -> int:
@@ -51,12 +55,15 @@ class ReadContext:
     hints: TableHints = field(default_factory=TableHints)
     on_jma: Callable[[JmaNews], None] | None = None  # takes JMA's own warnings; with None they are refused
     offices: Collection[str] = ()  # the forecast offices of the rules
+    on_description: Callable[[str, Description], None] = lambda place, description: None
 
     unwanted_rows: int = field(default=0, init=False)
     unwanted_stations: dict[str, str] = field(default_factory=dict, init=False)  # where each was first seen
     stopped_by: InputError | None = field(default=None, init=False)  # what `on_problem` raised
     _prefixes: dict[int, str] = field(default_factory=dict, init=False)
     _files: int = field(default=0, init=False)
+    _faults: dict[str, Faults] = field(default_factory=dict, init=False)  # by the file that is being read
+    _noted: dict[str, list[str]] = field(default_factory=dict, init=False)  # the places, by kind of note
 
     @classmethod
     def for_rules(
@@ -101,7 +108,37 @@ class ReadContext:
             raise
 
     def skip(self, origin: int, cause: str) -> None:
-        self.report(InputError(cause, self.place(origin)))
+        place = self.place(origin)
+        faults = next((faults for file, faults in list(self._faults.items()) if place.startswith(file)), None)
+        if faults is None:
+            self.report(InputError(cause, place))
+            return
+        faults.add(origin, cause)
+        if faults.full:
+            self._report_all(faults)
+
+    @contextmanager
+    def counting_faults(self, file: str = "") -> Iterator[None]:
+        """Hold back what is skipped in a file, so that a fault that repeats is reported once at the end."""
+        faults = self._faults[file] = Faults()
+        try:
+            yield
+        finally:
+            self._faults.pop(file, None)
+            self._report_all(faults)
+
+    def _report_all(self, faults: Faults) -> None:
+        for error in faults.take(self.place):
+            self.report(error)
+
+    def note(self, place: str, text: str, kind: str = "") -> None:
+        """Say something once for a file, and only for the first few files of which it is true."""
+        if len(self._noted) >= _NOTES_REMEMBERED:
+            self._noted.clear()
+        places = self._noted.setdefault(kind or text, [])
+        if place not in places and len(places) < FILES_NOTED:
+            places.append(place)
+            self.on_note(f"{place}: {text}{AND_OTHERS * (len(places) == FILES_NOTED)}")
 
     def reject(self, rejections: Iterable[Rejection]) -> None:
         for rejection in sorted(rejections, key=lambda rejection: rejection.origin):

@@ -2,11 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, tzinfo
+from typing import NamedTuple
+
+# What a column can be besides an element.
+ROLES = ("station", "time", "date", "year", "month", "day", "hour", "minute", "issued", "ignore")
+
+
+class Meaning(NamedTuple):
+    name: str  # an element, or one of ROLES
+    unit: str = ""
+
+
+class PartialDate(NamedTuple):
+    """A day, a month or a year. What is not known is 0."""
+
+    year: int
+    month: int = 0
+    day: int = 0
+
+    def __str__(self) -> str:
+        return "-".join(f"{part:02}" for part in self if part)
 
 
 @dataclass(frozen=True)
 class TableHints:
-    columns: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # meaning and unit, by title
-    zone: tzinfo | None = None  # of times that name none
-    day: date | None = None  # of rows that give only an hour, or a day of the month
+    columns: Mapping[str, Meaning] = field(default_factory=dict)  # by title, or by number from 1
+    offset: int | None = None  # from UTC, in seconds, of times that name no zone
+    date: PartialDate | None = None  # of rows that give only an hour, or only a day
+    datum: float | None = None  # the zero of a tide gauge, in metres above TP

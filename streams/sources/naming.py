@@ -1,9 +1,15 @@
 """Station ids for files that give only a name, or nothing."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from criteria.errors import InputError, quoted
+
+FILES_NOTED = 3  # a folder of daily files would repeat each note thousands of times
+AND_OTHERS = ". Further files like this pass without a note"
+
+_BRACKETED = re.compile(r"\s*[(（].*")  # 小樽（オタル）, 小樽（後志地方)
 
 
 class StationNamer:
@@ -27,13 +33,15 @@ class StationNamer:
         self.chosen = tuple(dict.fromkeys(chosen))
         self._note = note
         self._keep_names = keep_names
+        self._gauges: dict[tuple[int, bool], str] = {}  # those that joined it, one of each network
+        self._unnamed = [""]  # the first files that named no station
         self._adopted: str | None = None  # the name that the one chosen station was taken to have
 
     def identify(self, names: Sequence[str], place: str) -> dict[str, str]:
         """The ids of a file's stations. Unknown ones are left out, unless that leaves none."""
         ids = {name: station for name in names if (station := self._match(name, place))}
         unknown = [name for name in names if name not in ids]
-        if len(names) == 1 and unknown and self._adopts(unknown[0], place):
+        if len(names) == 1 and unknown and self.adopts(unknown[0], place):
             return {unknown[0]: self.chosen[0]}
         if self._keep_names:
             return ids | {name: name for name in unknown}
@@ -48,6 +56,36 @@ class StationNamer:
             self._note(f"{place}: some columns are skipped: {how}")
         return ids
 
+    def knows(self, cell: str) -> bool:
+        """Whether a cell is the name or the id of a station."""
+        names = {_plain(cell), _plain(_BRACKETED.sub("", cell))}
+        return cell in self._named or bool(
+            self._known.keys() & names or names & set(map(_plain, self.chosen))
+        )
+
+    def named_in(self, text: str) -> str | None:
+        """The one station that a title or a file's name holds, as it spells it."""
+        words = re.findall(r"(?<!\d)\d{5}(?!\d)|[^\W\d_]+", text)
+        parts = (part for word in words for part in (word, *re.split("の|(?<=県)|(?<=地方)", word)))
+        found = {part for part in parts if self.knows(part)}
+        return found.pop() if len(found) == 1 else None
+
+    def gauge(self, names: Sequence[str], place: str) -> str:
+        """The id of a gauge of a river or the sea, from its code or its name.
+
+        It measures what weather stations do not, so one that is not known may join the one --station.
+        """
+        if known := next(filter(self.knows, names), None):
+            return self.id_of(known)
+        code = names[0] if names else "its gauge"
+        # A --station that looks like this code is another gauge of the same network.
+        if len(self.chosen) != 1 or len(self.chosen[0]) == len(code):
+            return code
+        network = len(code), code.isdigit()
+        if network not in self._gauges:
+            self._note(f"{place}: gauge {quoted(code)} is taken to be --station {self.chosen[0]}")
+        return self.chosen[0] if self._gauges.setdefault(network, code) == code else code
+
     def id_of(self, cell: str) -> str:
         """The id for a cell of a `station` column, which people also fill with names."""
         if cell in self._named or cell in self.chosen:
@@ -58,14 +96,17 @@ class StationNamer:
         """The station of a file that does not say."""
         if len(self.chosen) != 1:
             raise InputError(f"{why}, or pass one --station to say whose readings these are", place)
-        self._note(f"{place}: names no station, so it is read as --station {self.chosen[0]}")
+        if place != self._unnamed[-1] and len(self._unnamed) <= FILES_NOTED:
+            self._unnamed.append(place)
+            more = AND_OTHERS * (len(self._unnamed) > FILES_NOTED)
+            self._note(f"{place}: names no station, so it is read as --station {self.chosen[0]}{more}")
         return self.chosen[0]
 
     def _match(self, name: str, place: str) -> str | None:
         for station in self.chosen:
             if _plain(station) == _plain(name):
                 return station
-        ids = self._known.get(_plain(name), set())
+        ids = self._known.get(_plain(name)) or self._known.get(_plain(_BRACKETED.sub("", name)), set())
         candidates = sorted(ids.intersection(self.chosen) or ids)
         if len(candidates) > 1:
             raise InputError(
@@ -73,7 +114,8 @@ class StationNamer:
             )
         return candidates[0] if candidates else None
 
-    def _adopts(self, name: str, place: str) -> bool:
+    def adopts(self, name: str, place: str) -> bool:
+        """Whether an unknown name is taken for the one --station, which the rules do not name either."""
         if len(self.chosen) != 1 or self.chosen[0] in self._named or self._adopted not in (None, name):
             return False
         if self._adopted is None:

@@ -14,6 +14,11 @@ _FAMILIES = (
     | dict.fromkeys(("kn", "kt", "knots"), 1852 / 3600),
     {"s": 1, "min": 60, "分": 60, "h": 3600, "hours": 3600, "時間": 3600},
 )
+_SPELLINGS = (
+    dict.fromkeys(("pct", "percent", "パーセント", "%rh"), "%")
+    | dict.fromkeys(("mps", "m/sec", "m/秒"), "m/s")
+    | {"kph": "km/h", "度": "°c", "ミリ": "mm", "センチ": "cm", "メートル": "m", "hr": "h"}
+)
 # Degrees Celsius from each scale: a factor, then an offset.
 _TEMPERATURES = {"c": (1.0, 0.0), "f": (5 / 9, -160 / 9), "k": (1.0, -273.15)}
 
@@ -31,7 +36,8 @@ class Conversion:
 
 
 def plain_unit(unit: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", unit).lower().split())
+    text = "".join(unicodedata.normalize("NFKC", unit).lower().split())
+    return _SPELLINGS.get(text, text)
 
 
 def conversion(unit: str, element: str) -> Conversion:

@@ -216,3 +216,13 @@ def test_rows_of_unwanted_stations_are_counted_and_not_checked(saved):
     result = read(path, wanted_stations={"1"})
     assert (result.records, result.problems) == (EXPECTED, [])
     assert (result.context.unwanted_rows, result.context.unwanted_stations) == (2, {"2": f"{path}:4"})
+
+
+def test_a_fault_that_repeats_is_said_once_with_its_count(saved):
+    rows = "".join(f"1,2022-02-06 {hour}:00,t{hour},500\n" for hour in range(12))
+    result = read(saved(HEADER + rows + "1,never,1,\n"))
+    assert (result.lines, result.problems[0].count, len(result.records)) == ([2, 14], 12, 12)
+    assert (
+        result.problems[0].cause
+        == "temperature is 't0', not a number (12 such faults, at 2, 3, 4, 5, 6, ...)"
+    )

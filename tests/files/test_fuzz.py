@@ -15,7 +15,7 @@ from streams.sources.files.tables import table
 from tests.files.reading import at, read
 from tests.files.test_containers import workbook, zipped
 from tests.files.test_downloads import download
-from tests.files.test_json import TOKYO, reply
+from tests.files.test_open_meteo import TOKYO, reply
 
 CSV = "station,time,issued,temperature,snow_depth\n" + "".join(
     f"1,2022-02-06T{hour:02}:00:00+09:00,,-{hour}.5,{hour}\n" for hour in range(4)

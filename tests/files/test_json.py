@@ -4,6 +4,7 @@ import pytest
 
 from criteria.errors import InputError
 from criteria.records.notices import Judgement
+from streams.sources.hints import Meaning, TableHints
 from tests.files.reading import at, read
 
 RECORDS = [at(hour, temperature=hour) for hour in (1, 2, 3)]
@@ -101,3 +102,32 @@ def test_what_amedas_keeps_in_the_path(saved):
         read(saved(point, "point.json"))
     with pytest.raises(InputError, match="does not hold its own time"):
         read(saved(map_, "map.json"))
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"time": "2022/2/6 13:00", "wind_speed": "14"},
+        {"time": "2022年2月6日13時", "wind_speed": "１４．０ )", "humidity": "///"},
+        {"time": 1644120000, "wind_speed": "14 m/s", "issued": ""},
+        {"date": "2022/02/06 13:00", "wind_speed": 14},
+    ],
+)
+def test_a_file_s_records_may_be_spelled_as_cells_are(saved, fields):
+    result = read(saved(json.dumps({"station": "1"} | fields)))
+    assert (result.records, result.problems) == ([at(13, wind_speed=14)], [])
+
+
+def test_what_no_cell_may_hold_is_still_refused(saved):
+    lines = [{"station": "1", "date": "2022/2/6", "temperature_min": "▲4.5", "temperature_max": "warm"}]
+    result = read(saved(json.dumps([*lines, {"station": "1", "time": "soon", "humidity": "1"}], indent=1)))
+    assert result.records == [{"station": "1", "date": "2022-02-06", "temperature_min": -4.5}]
+    assert ["'warm', not a number" in result.problems[0].cause, "'soon'" in result.problems[1].cause] == [
+        True
+    ] * 2
+
+
+def test_the_table_options_hold_for_records_too(saved):
+    columns = {"site": Meaning("station"), "at": Meaning("time"), "wind": Meaning("wind_speed", "km/h")}
+    path = saved(json.dumps({"site": "1", "at": "2022-02-06T04:00", "wind": 72}))
+    assert read(path, hints=TableHints(columns, offset=0)).records == [at(13, wind_speed=20)]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import IO
 
 from criteria.errors import InputError
@@ -11,6 +11,7 @@ from criteria.text import is_text, text_blocks
 from streams.sources.containers import STDIN, Content, contents
 from streams.sources.context import ReadContext, Record
 from streams.sources.files.json_formats.records import read_json
+from streams.sources.files.open_meteo_csv import is_open_meteo_csv, read_open_meteo_csv
 from streams.sources.files.tables.table import NoHeaderError, read_table
 from streams.sources.files.telegrams import is_telegram, read_telegram
 from streams.sources.grids import is_grid_content, read_grid_content
@@ -24,7 +25,7 @@ _FOREIGN = {
     rb"(?s).{257}ustar": "a tar archive. Unpack it, or use zip",
     rb"BUFR": "BUFR, which is not read",
     rb"PAR1": "Parquet, which is not read. Save it as CSV",
-    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)": "a web page or XML, not readings. Did a download fail?",
+    rb"(?is)(\xef\xbb\xbf)?\s*<\?xml(?!.{,300}<html)": "XML, but not readings or a warning telegram",
 }
 
 
@@ -56,7 +57,8 @@ def read_file(path: Path | str, context: ReadContext) -> Iterator[Record]:
     """A file's records, in its own order. Bad lines go to `on_problem`; a file that is no use raises."""
     refusals = Refusals(context)
     for content in contents(Path(path), context.on_progress):
-        yield from refusals.sparing(_read(content, context))
+        with context.counting_faults(content.place):
+            yield from refusals.sparing(_read(content, context))
     refusals.settle(InputError("holds no files", str(path)))
 
 
@@ -102,7 +104,7 @@ class Refusals:
 def _read(content: Content, context: ReadContext) -> Iterator[Record]:
     place = content.place
     if content.workbook:
-        yield from _read_workbook(content.workbook, place, context)
+        yield from _read_workbook(content.workbook, place, content.name, context)
         return
     if is_grid_content(content.head):
         yield from read_grid_content(content, context)
@@ -121,11 +123,21 @@ def _read(content: Content, context: ReadContext) -> Iterator[Record]:
     if _JSON.match(head[:10_000]) or _JSON_LINE.search("\n".join(head[:10_000].split("\n")[:3])):
         yield from read_json(blocks, place, content.name, context)
     else:
-        yield from read_table(blocks, place, context)
+        yield from _read_rows(blocks, place, content.name, context)
 
 
-def _read_workbook(file: IO[bytes], place: str, context: ReadContext) -> Iterator[Record]:
+def _read_rows(
+    blocks: Iterator[str], place: str, name: PurePosixPath, context: ReadContext
+) -> Iterator[Record]:
+    head = next(blocks, "")
+    read = read_open_meteo_csv if is_open_meteo_csv(head, context) else read_table
+    yield from read(chain([head], blocks), place, name, context)
+
+
+def _read_workbook(
+    file: IO[bytes], place: str, name: PurePosixPath, context: ReadContext
+) -> Iterator[Record]:
     refusals = Refusals(context, harmless=(NoHeaderError,))  # sheets of notes beside the data
     for sheet, blocks in sheets(file, place):
-        yield from refusals.sparing(read_table(blocks, sheet, context))
+        yield from refusals.sparing(_read_rows(blocks, sheet, name, context))
     refusals.settle(InputError("holds no sheets", place))

@@ -53,7 +53,7 @@ class Memo(dict[str, float]):
             self._parse(cell)
         except InputError as error:
             return str(error)
-        raise AssertionError(f"{cell!r} was not refused")
+        return ""
 
 
 def tidy(cell: str) -> str:

@@ -3,8 +3,9 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date
+from datetime import date, datetime
 from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from criteria.errors import InputError, quoted
 from criteria.records.readings import Floats
 from criteria.times import DAY, HOUR, JST_OFFSET, MINUTE
 from streams.sources.tabular.cells import CELL_LENGTH, Memo, tidy
-from streams.sources.tabular.packed import cut
+from streams.sources.tabular.packed import cut, distinct
 
 _YEARS = range(1872, 9999)
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -38,11 +39,18 @@ _DATES = (
 _UNORDERED = _pattern(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d?)(?!\d)")
 _WEEKDAY = _pattern(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? |\([月火水木金土日]\)")
 _CLOCK = _pattern(
-    r",? *t?(?P<before>午前|午後)? ?"
+    r"[,/_]? *t?(?P<before>午前|午後)? ?"
     r"(?:(?P<h>\d\d?)(?:[:時]?(?:(?P<m>\d\d|\d(?=分))(?:[:分]?(?:(?P<s>\d\d)(?:[.,]\d+)?秒?)?)?)?)?)"
     r" ?(?P<after>am|pm)? ?(?P<zone>z|jst|utc|gmt)? ?(?:(?P<sign>[-+])(?P<zh>\d\d?):?(?P<zm>[0-5]\d)?)?"
 )
 _SERIAL = _pattern(r"[1-7]\d{4}(?:[.,]\d+)?")  # Excel's days since 1900
+_EXCEL_CLOCK = _pattern(r"(1899-12-3[01]|1900-01-01)[t ](.+)")  # 24:00 is on its first day
+_OFFSET = _pattern(r"(?:utc|gmt)?([-+])(\d\d?):?([0-5]\d)?")
+_AFTER_MIDNIGHT = _pattern(
+    r"時|(?<![\d:])0?[1-9]\d?:|:(?!00)\d\d"  # 13時, 13:00, 0:10
+    r"|^\d{5}[.,]0*[1-9]|^\d{8}[t ]?0*[1-9]"  # Excel's, and 202202061300
+    r"|\d[ t_]0?[1-9]\d?$|/\d+/\d+/0?[1-9]"  # a bare hour
+)
 _UNIX = _pattern(r"1[0-8]\d{8}(?:000)?")
 
 
@@ -58,11 +66,13 @@ class TimeColumn:
         self._place = place
         self._note = note
         self._daily = daily
-        self._offset = offset
+        self.offset = offset
         self._order = ""
         self._moments = Memo(self._moment)
         self._days = Memo(self._whole_day)
         self._clocks = Memo(self._clock_after_day)
+        self._midnights = Memo(self._midnight)
+        self._lone_clocks = Memo(self._lone_clock)
 
     def read(self, cells: Sequence[str]) -> Floats:
         if self._daily:
@@ -77,8 +87,31 @@ class TimeColumn:
             times[rows] = self._moments.column(others)
         return times
 
+    def midnights(self, cells: Sequence[str]) -> Floats:
+        """Dates whose clocks are in another column, to which `clocks` can be added."""
+        self._settle_order(distinct(cells)[0])
+        return self._midnights.column(cells)
+
+    def clocks(self, cells: Sequence[str]) -> Floats:
+        return self._lone_clocks.column(cells)
+
     def why_refused(self, cell: str) -> str:
-        return self._moments.why_refused(cell) if tidy(cell) else "is missing"
+        if not tidy(cell):
+            return "is missing"
+        return self._moments.why_refused(cell) or f"{quoted(cell)} is not a date and a clock"
+
+    def _midnight(self, cell: str) -> float:
+        day, rest = self._date(_plain(cell))
+        return day if not rest.strip() or math.isfinite(self._clock(rest)) else math.inf
+
+    def _lone_clock(self, cell: str) -> float:
+        text = _plain(cell)
+        if match := _EXCEL_CLOCK.fullmatch(text):
+            return self._clock(match[2]) + DAY * (match[1] == "1900-01-01")
+        if re.fullmatch(r"0[.,]\d{2,}", text):  # a spreadsheet's fraction of a day
+            return round(float(text.replace(",", ".")) * 1440) * MINUTE - self.offset
+        text = re.sub(r"^(\d\d?)[.,]0$", r"\1", text)
+        return self._clock(text.zfill(4) if len(text) == 3 and text.isdigit() else text) if text else math.nan
 
     def _whole_day(self, text: str) -> float:
         match = _DATES[0].fullmatch(text)
@@ -96,7 +129,7 @@ class TimeColumn:
         if _UNIX.fullmatch(text) and not self._daily:
             return int(text[:10])
         day, rest = self._date(text)
-        clock = self._clock(rest) if rest.strip() else -self._offset
+        clock = self._clock(rest) if rest.strip() else -self.offset
         if math.isinf(day + clock):
             example = "date like 2022-02-06" if self._daily else "time like 2022-02-06 13:00"
             raise InputError(f"{quoted(cell)} is not a {example}")
@@ -125,7 +158,7 @@ class TimeColumn:
                 return math.inf
             hour = hour % 12 + 12 * (half in ("pm", "午後"))
         clock = hour * HOUR + minute * MINUTE + second
-        offset = ZONES[match["zone"]] if match["zone"] else self._offset
+        offset = ZONES[match["zone"]] if match["zone"] else self.offset
         if match["sign"]:
             offset = (int(match["zh"]) * HOUR + int(match["zm"] or 0) * MINUTE) * int(f"{match['sign']}1")
         sound = minute < 60 and second < 60 and clock <= DAY and abs(offset) <= 14 * HOUR
@@ -154,9 +187,26 @@ class TimeColumn:
         self._note(f"{self._place}: dates like {matches[0][0]} are read as {_ORDERS[self._order]}")
 
 
+def zone_offset(name: str) -> int | None:
+    """Seconds ahead of UTC, for a name like JST, UTC, +09:00 or Asia/Tokyo. One with summer time has none."""
+    text = tidy(name).lower().replace(" ", "")
+    if match := _OFFSET.fullmatch(text):
+        offset = (int(match[2]) * HOUR + int(match[3] or 0) * MINUTE) * int(f"{match[1]}1")
+        return offset if abs(offset) <= 14 * HOUR else None
+    if text in ZONES or text in ("asia/tokyo", "japan"):
+        return ZONES.get(text, JST_OFFSET) if text else None
+    try:
+        zone = ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return None
+    winter, summer = (zone.utcoffset(datetime(2025, month, 1)) for month in (1, 7))
+    return int(winter.total_seconds()) if winter is not None and winter == summer else None
+
+
 def has_clock(cell: str) -> bool:
     """Whether a cell gives a time of day other than the 0:00 that spreadsheets add to a date."""
-    return bool(re.search(r"時|(?<![0-9:+])0?[1-9][0-9]?:|^[0-9]{5}[.,]0*[1-9]", _plain(cell)))
+    text = re.sub(r"12:00(:00)? ?am|(?<=:\d\d) ?[-+]\d\d:?\d\d$", "", _plain(cell))
+    return bool(_UNIX.fullmatch(text) or _AFTER_MIDNIGHT.search(text))
 
 
 def has_date(cell: str) -> bool:

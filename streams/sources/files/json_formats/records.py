@@ -6,12 +6,15 @@ from typing import Any
 
 from criteria import limits
 from criteria.errors import InputError, quoted
-from criteria.records.decode import FIELDS, decode
+from criteria.records.decode import FIELDS, Decoded, decode
 from streams.sources.context import ReadContext, Record
+from streams.sources.description import Description
 from streams.sources.files.json_formats import amedas, open_meteo
+from streams.sources.files.json_formats.spellings import Respeller
 from streams.sources.files.json_formats.values import json_values
 
 _BATCH = 10_000
+_FIELDS_LISTED = 200
 
 
 def read_json(
@@ -27,8 +30,10 @@ def read_json(
             if not isinstance(value, dict) or "station" in value or "type" in value:
                 ours.add(value, first + line)
             elif open_meteo.is_reply(value):
+                context.on_description(place, Description("Open-Meteo's JSON"))
                 replies.append(value)
             elif amedas.is_amedas(value):
+                context.on_description(place, Description("AMeDAS JSON", "JST"))
                 yield from decoded(*amedas.items(value, place, name, context), context)
             else:
                 ours.add(value, first + line)
@@ -47,7 +52,10 @@ def read_json(
 
 
 def decoded(items: Sequence[object], origins: Sequence[int], context: ReadContext) -> Iterator[Record]:
-    result = decode(items, origins, None, context.latest)
+    return _accepted(decode(items, origins, None, context.latest), context)
+
+
+def _accepted(result: Decoded, context: ReadContext) -> Iterator[Record]:
     context.reject(result.rejections)
     if len(result.readings):
         yield result.readings
@@ -60,11 +68,14 @@ class _OwnRecords:
     def __init__(self, place: str, context: ReadContext) -> None:
         self._place = place
         self._context = context
+        self._respeller = Respeller(place, context)
         self._ignored: set[str] = set()
         self.items: list[object] = []
         self._origins: list[int] = []
 
     def add(self, value: object, origin: int) -> None:
+        if self._context.hints.columns and isinstance(value, dict):
+            value = self._respeller.renamed(value)
         station = value.get("station") if isinstance(value, dict) else None
         id_ = str(station).strip() if type(station) in (str, int) else ""
         is_sound = 0 < len(id_) <= limits.NAME_LENGTH and id_.isprintable()
@@ -75,13 +86,26 @@ class _OwnRecords:
     def flush(self) -> Iterator[Record]:
         items, origins = self.items, self._origins
         self.items, self._origins = [], []
-        if not self._ignored:
-            readings = (item for item in items if isinstance(item, dict) and "station" in item)
-            self._ignored = set().union(*readings) - FIELDS
-            if self._ignored:
-                ignored = quoted(sorted(self._ignored))
-                self._context.on_note(f"{self._place}: fields that are not elements are ignored: {ignored}")
-        return decoded(items, origins, self._context)
+        if not items:
+            return
+        context, records = self._context, [item for item in items if isinstance(item, dict)]
+        context.on_description(self._place, Description("JSON records"))
+        if (
+            new := set().union(*(record for record in records if "station" in record))
+            - FIELDS
+            - self._ignored
+        ):
+            self._ignored |= new
+            listed = ", ".join(map(quoted, sorted(new)[:_FIELDS_LISTED]))
+            context.note(self._place, f"fields that are not elements are ignored: {listed}")
+        # Most files are in the strict form already, and are decoded only once.
+        result = decode(items, origins, None, context.latest) if context.hints.offset is None else None
+        if result is None or any(
+            rejection.kind in ("malformed", "bad_value") for rejection in result.rejections
+        ):
+            self._respeller.respell(records)
+            result = decode(items, origins, None, context.latest)
+        yield from _accepted(result, context)
 
 
 def _could_be_ours(value: object) -> bool:

@@ -1,1 +1,1 @@
-"""Tables of readings: the product's CSV and JMA's downloads, however a spreadsheet has saved them."""
+"""Tables of readings. `plan` works out what the columns mean, and `table` reads the rows by that."""

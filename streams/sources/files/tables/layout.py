@@ -2,81 +2,56 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import numpy.typing as npt
 
 from criteria.errors import InputError
-from criteria.records.readings import Floats, Ints, Mask, Readings, Rejection
+from criteria.records.readings import SOURCES, Floats, Ints, Mask, Readings, Rejection
 from criteria.records.screening import by_element, checked_name, screen
 from criteria.times import NEVER
 from streams.sources.context import ReadContext
+from streams.sources.files.tables.repeats import RepeatCheck
+from streams.sources.files.tables.stamps import Stamp
 from streams.sources.naming import StationNamer
 from streams.sources.tabular.cells import Memo, NumberColumn, tidy
-from streams.sources.tabular.dates import TimeColumn, has_date
 from streams.sources.tabular.packed import distinct
 from streams.sources.tabular.rows import Columns
-
-_USABLE_QUALITY = ("8", "5")  # 正常値 and 準正常値
 
 # An id that a spreadsheet took for a quantity: 14163.0 or 14,163.
 _FORMATTED_ID = re.compile(r"([0-9]{2})[,. ']([0-9]{3})(?:[.,]00?)?|([0-9]+)[.,]00?")
 
-_usable = Memo(lambda cell: tidy(cell).removesuffix(".0") in _USABLE_QUALITY)
-_flagged = Memo(lambda cell: tidy(cell).removesuffix(".0") == "1")
+
+def _one_of(*marks: str) -> Memo:
+    return Memo(lambda cell: re.sub(r"[.,]0$", "", tidy(cell)) in marks)
 
 
-@dataclass(frozen=True)
-class Stamp:
-    """A time in one column, in a date and a clock, or in a year, month, day, hour and minute."""
-
-    title: str
-    positions: Sequence[int]
-    times: TimeColumn
-
-    def cells(self, columns: Columns) -> Sequence[str]:
-        parts = [columns[position] for position in self.positions]
-        if len(parts) == 1:
-            return parts[0]
-        return [_joined(*map(tidy, cells)) for cells in zip(*parts, strict=True)]
-
-    def read(self, columns: Columns) -> Floats:
-        return self.times.read(self.cells(columns))
-
-    def refusals(self, columns: Columns, origins: Ints, rows: Mask) -> list[Rejection]:
-        cells = self.cells(columns) if rows.any() else []
-        return [
-            Rejection(int(origins[row]), "malformed", f"{self.title} {self.times.why_refused(cells[row])}")
-            for row in np.flatnonzero(rows).tolist()
-        ]
-
-
-def _joined(*parts: str) -> str:
-    if len(parts) == 2:
-        day, clock = parts
-        if not clock or has_date(clock):
-            return clock
-        return f"{day.removesuffix('T00:00:00')} {clock}"
-    return " ".join(("/".join(parts[:3]), ":".join(part.zfill(2) if part else "?" for part in parts[3:])))
+_SOURCES = Memo(lambda cell: SOURCES.index(tidy(cell)) if tidy(cell) in SOURCES else 0)
+_NOTHING = _one_of("1")  # 現象なし情報
+_SOUND = {
+    "quality": _one_of("8", "5"),  # 品質情報: normal, and nearly normal
+    "quality_so_far": _one_of("8", "5", "4"),  # a day that is not over has too few observations
+    "mark": _one_of("", "*"),  # MLIT's: final, and provisional
+}
 
 
 @dataclass(frozen=True)
 class Measure:
-    """An element's column, and those of JMA's flags for it."""
+    """An element's column, and those of the flags for it."""
 
     position: int
     numbers: NumberColumn
-    quality: int | None = None  # 品質情報
-    nothing: int | None = None  # 現象なし情報
+    flags: Mapping[str, int] = field(default_factory=dict)  # positions, by kind
+    zero: float = 0  # the height of a gauge's datum
 
     def read(self, columns: Columns) -> Floats:
         values = self.numbers.read(columns[self.position])
-        if self.nothing is not None and self.numbers.can_be_absent_as_zero:
-            values[_flagged.column(columns[self.nothing]) == 1] = 0
-        if self.quality is not None:
-            values[_usable.column(columns[self.quality]) == 0] = np.nan
-        return values
+        if "nothing" in self.flags and self.numbers.can_be_absent_as_zero:
+            values[_NOTHING.column(columns[self.flags["nothing"]]) == 1] = 0
+        for kind in self.flags.keys() & _SOUND.keys():
+            values[_SOUND[kind].column(columns[self.flags[kind]]) == 0] = np.nan
+        return (values + self.zero).round(6) if self.zero else values
 
 
 @dataclass(frozen=True)
@@ -85,6 +60,7 @@ class Series:
 
     station: str | int  # an id, or the position of a column of them
     measures: Mapping[str, Measure]  # by field
+    shift: int = 0  # seconds after the row's time, where each hour has a column
 
 
 @dataclass(frozen=True)
@@ -97,6 +73,13 @@ class Layout:
     time: Stamp | None = None
     date: Stamp | None = None
     issued: Stamp | None = None
+    source: int | None = None
+    repeats: RepeatCheck | None = None
+    gauges: bool = False  # its stations are gauges of a river or the sea
+
+    @property
+    def stamps(self) -> list[Stamp]:
+        return [stamp for stamp in (self.time, self.date) if stamp]
 
 
 class Block:
@@ -122,9 +105,10 @@ class Block:
     def readings(self) -> list[Readings]:
         layout, usable = self._layout, self._dated
         issued = layout.issued.read(self._columns) if layout.issued else np.full(len(usable), np.nan)
+        lost = ~usable & ~self._blank()
         for stamp, rows in (
-            (layout.time, ~usable & ~self._daily),
-            (layout.date, ~usable & self._daily),
+            (layout.time, lost & ~self._daily),
+            (layout.date, lost & self._daily),
             (layout.issued, usable & np.isinf(issued)),
         ):
             if stamp:
@@ -135,9 +119,19 @@ class Block:
         self._context.reject(dict.fromkeys(self._rejections))  # a future time is one fault, not one a station
         return [part for part in parts if len(part)]
 
+    def _blank(self) -> Mask:
+        """The rows with neither a time nor a value, such as those of a station that is closed."""
+        blank = np.isnan(self._time)
+        for series in self._layout.series if blank.any() else ():
+            for measure in series.measures.values():
+                blank &= np.isnan(measure.read(self._columns))
+        return blank
+
     def _read(self, series: Series, usable: Mask, issued: Floats) -> Readings:
         stations, wanted = self._stations(series.station, usable)
         rows = np.flatnonzero(wanted)
+        if self._layout.repeats and series is self._layout.series[0]:
+            self._layout.repeats.check(self._columns, self._time, wanted)
         origins = self._origins[rows]
         spoiled = np.zeros(len(rows), bool)
 
@@ -154,8 +148,11 @@ class Block:
         values = by_element(numbers, self._daily[rows], refuse)
         if "snow_gauge" in values and "snow_depth" in values:
             values["snow_gauge"][np.isnan(values["snow_depth"])] = np.nan
-        times = (self._time[rows].astype(np.int64), issued[rows].astype(np.int64))
-        readings = Readings(stations[rows], *times, values, origins, np.zeros_like(origins))
+        times = (self._time[rows].astype(np.int64) + series.shift, issued[rows].astype(np.int64))
+        source = None
+        if self._layout.source is not None:
+            source = _SOURCES.column(self._columns[self._layout.source])[rows].astype(np.int8)
+        readings = Readings(stations[rows], *times, values, origins, np.zeros_like(origins), source)
         readings, implausible = screen(readings, self._context.latest, spoiled)
         self._rejections += implausible
         return readings
@@ -169,10 +166,10 @@ class Block:
         ids, wanted = [""] * len(spellings), np.zeros(len(spellings), bool)
         origins = self._origins[usable]
         seen = np.unique(codes[usable], return_index=True, return_counts=True)
-        namer, faults = self._context.namer, {}
+        faults = {}
         for code, first, count in zip(*(column.tolist() for column in seen), strict=True):
             try:
-                ids[code] = station if isinstance(station, str) else station_id(spellings[code], namer)
+                ids[code] = station if isinstance(station, str) else self._id(spellings[code])
                 wanted[code] = self._context.wants(ids[code], int(origins[first]), count)
             except InputError as error:
                 faults[code] = error.cause
@@ -184,9 +181,19 @@ class Block:
             ]
         return np.array(ids, np.str_)[codes], usable & wanted[codes]
 
+    def _id(self, cell: str) -> str:
+        namer = self._context.namer
+        if self._layout.gauges:
+            return namer.gauge(
+                [checked_name(tidy(cell), "station")], self._context.place(int(self._origins[0]))
+            )
+        return station_id(cell, namer)
+
+
+def plain_id(cell: str) -> str:
+    text = tidy(cell)
+    return "".join(match.groups("")) if (match := _FORMATTED_ID.fullmatch(text)) else text
+
 
 def station_id(cell: str, namer: StationNamer) -> str:
-    text = tidy(cell)
-    if match := _FORMATTED_ID.fullmatch(text):
-        text = "".join(match.groups(""))
-    return namer.id_of(checked_name(text, "station"))
+    return namer.id_of(checked_name(plain_id(cell), "station"))

@@ -1,0 +1,46 @@
+"""A table while its meaning is being worked out."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+
+from criteria.errors import quoted
+from streams.sources.context import ReadContext
+from streams.sources.files.tables.header import Header
+from streams.sources.files.tables.sample import Sample
+from streams.sources.files.tables.stamps import Calendar
+from streams.sources.files.tables.titles import Title
+from streams.sources.hints import PartialDate
+
+_TITLES_LISTED = 200
+
+
+@dataclass
+class Draft:
+    header: Header
+    sample: Sample
+    separator: str
+    place: str
+    name: PurePosixPath
+    context: ReadContext
+    calendars: dict[tuple[PartialDate, str], Calendar]  # the file's, which outlast a repeated header
+
+    # By position. Every column ends in one of these two.
+    uses: dict[int, str] = field(default_factory=dict)
+    ignored: dict[int, str] = field(default_factory=dict)  # with the reason
+    units: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def titles(self) -> list[Title]:
+        return self.header.titles
+
+    def positions(self, *roles: str) -> list[int]:
+        return [position for position, title in enumerate(self.titles) if title.role in roles]
+
+    def listed(self, positions: Iterable[int]) -> str:
+        labels = list(dict.fromkeys(quoted(self.header.label(position)) for position in positions))
+        more = len(labels) - _TITLES_LISTED
+        return ", ".join(labels[:_TITLES_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+
+    def note(self, text: str, kind: str = "") -> None:
+        self.context.note(self.place, text, kind)
