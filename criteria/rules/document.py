@@ -5,6 +5,7 @@ octal number.
 """
 
 import math
+import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -19,6 +20,12 @@ from criteria.errors import InputError, quoted
 T = TypeVar("T")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _INEXACT = 2**53  # from here on, JSON cannot hold a number as written
+
+# Spaces that look like any other, and that YAML does not take for one.
+_ODD_SPACES = {"\t": "a tab", "\xa0": "a no-break space (U+00A0)", "\u3000": "a full-width space (U+3000)"}
+_ODD_SPACE = re.compile(r"[\t\xa0\u3000\u2000-\u200b\u202f]")
+# A line's indent, dashes and key. One space after the colon is enough, and a value may begin with any.
+_LEAD = re.compile(r"[\s\u200b-]*[a-z_][a-z_0-9]*\s*:(?:\s|$)|[\s\u200b]*-\s|[\s\u200b]+(?=#|$)| *\t")
 
 
 @dataclass(slots=True)
@@ -125,14 +132,17 @@ def _not_among(text: str, choices: list[str]) -> str:
 
 
 def read_document(text: str, source: str) -> Entry:
-    events = yaml.parse(text, Loader=_LOADER)
+    events, lines = yaml.parse(text, Loader=_LOADER), text.split("\n")
     try:
         documents = [
-            _Builder(events, source).build(next(events), 0)
+            _Builder(events, source, lines).build(next(events), 0)
             for event in events
             if isinstance(event, yaml.DocumentStartEvent)
         ]
     except yaml.MarkedYAMLError as error:
+        for mark in filter(None, (error.problem_mark, error.context_mark)):
+            for number in (mark.line, mark.line - 1):
+                _refuse_odd_space(lines, number, source, tabs=number == mark.line)
         line = f":{error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"not valid YAML: {error.problem}", source + line) from None
     except yaml.YAMLError as error:
@@ -145,11 +155,22 @@ def read_document(text: str, source: str) -> Entry:
     return documents[0]
 
 
+def _refuse_odd_space(lines: list[str], index: int, source: str, *, tabs: bool) -> None:
+    """Name such a space in the part of a line that gives its structure: up to where a value begins."""
+    lead = _LEAD.match(lines[index]) if 0 <= index < len(lines) else None
+    for space in _ODD_SPACE.finditer(lead[0] if lead else ""):
+        if tabs or space[0] != "\t":
+            name = _ODD_SPACES.get(space[0], f"an unusual space (U+{ord(space[0]):04X})")
+            cause = f"column {space.start() + 1} is {name}. YAML needs ordinary spaces here"
+            raise InputError(cause, f"{source}:{index + 1}")
+
+
 class _Builder:
     """Builds from the parser's events, so that the limits apply before anything deep or large exists."""
 
-    def __init__(self, events: Iterator[Any], source: str) -> None:
+    def __init__(self, events: Iterator[Any], source: str, lines: list[str]) -> None:
         self._events = events
+        self._lines = lines
         self._source = source
         self._anchors: dict[str, Entry] = {}
 
@@ -162,6 +183,9 @@ class _Builder:
         if depth + entry.depth > limits.NESTING:
             entry.fail(f"nested more than {limits.NESTING} deep")
         if isinstance(event, yaml.ScalarEvent):
+            if not event.style and not event.value.isascii() and event.end_mark:
+                for index in range(entry.line - 1, event.end_mark.line + 1):
+                    _refuse_odd_space(self._lines, index, self._source, tabs=False)
             entry.value = None if not event.style and event.value in ("", "~", "null") else event.value
         elif isinstance(event, yaml.CollectionStartEvent):
             children = self._children(entry, depth + 1)
