@@ -41,6 +41,14 @@ _WORDS = {
     "height_band": ("標高区分と平地・山地の対応", "that height bands are lowland and upland"),
     "unnamed_temperature": ("「低温」が指す気温の種類", "which temperature “low temperature” means"),
     "warming_rate": ("「昇温率」の求め方", "how the rate of warming is measured"),
+    "sooner_reading": (
+        "二通りに読める基準のうち早く到達する読み方",
+        "that of two readings, the one that warns sooner is meant",
+    ),
+    "missing_footnote": (
+        "欠けている脚注が基準を変えないこと",
+        "that a missing footnote does not change the row",
+    ),
 }
 
 

@@ -160,3 +160,11 @@ warming_rate:
   words: 昇温率
   why: The rise of the day's mean from the day before, since the row's other test is on the mean.
   value: *always
+sooner_reading:
+  words: かつ, 又は (where the words allow either)
+  why: Of two ways to read a row, the one that warns sooner misses nothing.
+  value: *always
+missing_footnote:
+  words: 注, ※ (with no footnote)
+  why: Footnotes mostly name stations or ease a value for one, so the row stands as it is written.
+  value: *always

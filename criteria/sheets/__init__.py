@@ -1,1 +1,6 @@
-"""The sheet compiler: text -> `layout` (rows) -> `tokens` -> `grammar` (conditions) -> `compiler` (criteria)."""
+"""The sheet compiler.
+
+text -> `cells`, `aligned` -> `layout`, `table_faults` (rows)
+wording -> `tokens` -> `remarks`, `ellipsis` -> `grammar`, `statements`, `sentences`, `clauses` (a condition)
+rows -> `compiler` (criteria) -> `plausibility` (doubts)
+"""

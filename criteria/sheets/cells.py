@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from criteria.errors import InputError
+from criteria.sheets import aligned
 from criteria.sheets.spelling import tidy
 
 _SEPARATED = re.compile(r"府県予報区\"?\s*([\t,;])")
@@ -13,6 +14,9 @@ _SEPARATED = re.compile(r"府県予報区\"?\s*([\t,;])")
 
 def lines_of_cells(text: str, source: str) -> Iterator[tuple[int, list[str]]]:
     """Each line's number and cells. Empty cells go, and so do the copies that stand for a merged cell."""
+    if aligned.is_aligned(text) and not _SEPARATED.search(text):
+        yield from aligned.table_lines(text)
+        return
     for line, raw in _raw_lines(text, source):
         cells = [cell for cell, _ in groupby(filter(None, map(tidy, raw)))]
         if not all(re.fullmatch(r"[-:=+ ]{3,}|```\w*", cell) for cell in cells):

@@ -1,7 +1,7 @@
 """One clause: a comparison or a state, and how long it lasts.
 
 clause     = (comparison | state) aside* [lasting | running] aside*
-comparison = (station | quantity | 平年より | おおむね | 積雪地域の)* amount [bound] [低い | 高い] [quantity]
+comparison = (station | quantity | 平年より | おおむね | 積雪地域の)* amount [bound] [低い | 高い]
 aside      = "(" (station | place | season | exceptions | ただし clause) ")"
 """
 
@@ -15,7 +15,7 @@ from criteria.series.names import ANOMALIES, unit_of
 from criteria.sheets import meanings as m
 from criteria.sheets.combining import all_of, any_of
 from criteria.sheets.context import Context
-from criteria.sheets.lexicon import KANJI
+from criteria.sheets.lexicon import BARE_STATION
 from criteria.sheets.meanings import Sign, Tokens
 
 T = TypeVar("T")
@@ -28,12 +28,10 @@ _OWN_QUANTITY = {
     "high_wave": "wave_height",
     "storm_surge": "tide_level",
 }
-_FACTORS = {("km", "m"): 1000, ("m", "cm"): 100, ("m", "m/s"): 1}
 # Sheets leave out 以下 for these, and 以上 for all else that is not a temperature or a plain humidity.
 _FALLING = ("visibility", "humidity_min", "effective_humidity", "temperature_min")
 _MIRRORED: dict[c.Comparison, c.Comparison] = {">=": "<=", ">": "<", "<=": ">=", "<": ">"}
 _MOST_ENDINGS = 3  # asides and durations, each of which nests the condition once more
-_STATION_NAME = re.compile(rf"[{KANJI}]{{1,6}}(?<![間期季時日風中])")
 
 
 class Unreadable(Exception):
@@ -86,7 +84,8 @@ def read_topic(tokens: Tokens, context: Context) -> bool:
     """Take note of words that only name a quantity, such as the heading 平均風速."""
     if not all(isinstance(t.meaning, m.Quantity) or t.meaning in (Sign.COLON, Sign.COMMA) for t in tokens):
         return False
-    context.topics += [t.meaning for t in tokens if isinstance(t.meaning, m.Quantity)]
+    named = [token.meaning for token in tokens if isinstance(token.meaning, m.Quantity)]
+    context.topics += [later.finer(named[0]) or later for later in named]
     return True
 
 
@@ -98,7 +97,7 @@ def placed(condition: c.Condition, place: m.Place) -> c.Condition:
 
 def elsewhere(condition: c.Condition, places: list[m.Place]) -> list[c.Condition]:
     """The general value, where these places have none of their own."""
-    taken = {zone for place in places if place.assumption in ("", "height_band") for zone in place.zones}
+    taken = {zone for place in places if place.assumption in m.WHOLE_ZONES for zone in place.zones}
     zones = tuple(zone for zone in m.EVERYWHERE if zone not in taken)
     return [placed(condition, m.Place(zones))] if zones else []
 
@@ -114,10 +113,7 @@ def _subject(cursor: Cursor) -> _Subject:
     subject = _Subject()
     while True:
         if quantity := cursor.take(m.Quantity):
-            # A heading may come first and be made exact: 降雪の深さ 12時間降雪の深さ.
-            if subject.quantity and not quantity.names[0].startswith(subject.quantity.names):
-                raise Unreadable
-            subject = replace(subject, quantity=quantity)
+            subject = replace(subject, quantity=_both(subject.quantity, quantity))
         elif observatory := cursor.take(m.Observatory):
             subject = replace(subject, stations=(*subject.stations, observatory.name))
         elif cursor.skip(Sign.NORMAL):
@@ -130,6 +126,22 @@ def _subject(cursor: Cursor) -> _Subject:
             return subject
 
 
+def _both(first: m.Quantity | None, second: m.Quantity) -> m.Quantity:
+    """A quantity may be named twice, and one name made exact: 降雪の深さ 12時間降雪の深さ."""
+    if not (finer := (first or second).finer(second)):
+        raise Unreadable
+    return finer
+
+
+def _named(subject: _Subject, amount: m.Amount, context: Context) -> m.Quantity | None:
+    if amount.of is None:
+        return subject.quantity
+    if subject.quantity:
+        return _both(subject.quantity, amount.of)
+    topic = context.topics[-1] if context.topics else None  # 12時間で平地20cm、山地30cmの降雪
+    return (topic and topic.finer(amount.of)) or amount.of
+
+
 def _comparison(cursor: Cursor, context: Context) -> c.Condition:
     subject = _subject(cursor)
     if not (amount := cursor.take(m.Amount)):
@@ -137,8 +149,7 @@ def _comparison(cursor: Cursor, context: Context) -> c.Condition:
     amount = replace(amount, about=amount.about or subject.about)
     bound = cursor.take(m.Bound)
     side = cursor.skip(Sign.LOWER, Sign.HIGHER)
-    cursor.skip(Sign.COLON)
-    named = subject.quantity or cursor.take(m.Quantity)
+    named = _named(subject, amount, context)
     quantity = named or _inherited(amount, context)
     if named or subject.stations:
         context.observatories = subject.stations
@@ -146,10 +157,13 @@ def _comparison(cursor: Cursor, context: Context) -> c.Condition:
     if quantity:
         context.topics.append(quantity)
         context.notes += [quantity.note] if quantity.note else []
+        assumed += [quantity.assumption] if quantity.assumption else []
     elif context.hazard in ("low_temperature", "frost"):
         quantity = m.Quantity(("temperature_mean" if subject.from_normal else "temperature_min",))
         assumed.append("unnamed_temperature")
     else:
+        raise Unreadable
+    if quantity.names == ("precipitation",):  # over how long?
         raise Unreadable
     if quantity.names[0].startswith("rain_and_melt"):
         assumed.append("melting_snow")
@@ -169,7 +183,7 @@ def _inherited(amount: m.Amount, context: Context) -> m.Quantity | None:
     for topic in reversed(context.topics):
         if topic is None:
             raise Unreadable
-        if unit_of(topic.names[0]) == amount.unit:
+        if topic.unit == amount.unit:
             return topic
     return m.Quantity((own,)) if own else None
 
@@ -196,7 +210,7 @@ def _compared(
     name: str, comparison: c.Comparison | None, amount: m.Amount, at: tuple[str, ...]
 ) -> c.Condition:
     unit = unit_of(name)
-    factor = 1 if unit == amount.unit else _FACTORS.get((amount.unit, unit))
+    factor = 1 if unit == amount.unit else m.FACTORS.get((amount.unit, unit))
     if factor is None or (amount.value < 0 and unit != "°C"):
         raise Unreadable
     ends = sorted(round(end * factor, 6) for end in (amount.value, amount.upto) if end is not None)
@@ -237,49 +251,55 @@ def _with_aside(condition: c.Condition, tokens: Tokens, context: Context) -> c.C
     cursor = Cursor(tokens)
     proviso = cursor.skip(Sign.PROVISO)
     cursor.skip(Sign.COMMA)
-    if cursor.rest and _names_a_place(cursor.rest, context, bare=proviso is not None):
-        return _with_exceptions(condition, cursor, context, bare=proviso is not None)
+    while cursor.rest and cursor.rest[-1].meaning is Sign.STOP:
+        cursor.rest = cursor.rest[:-1]
+    if cursor.rest and _names_a_place(cursor.rest, context):
+        return _with_exceptions(condition, cursor, context)
     if not proviso:
         raise Unreadable
     return all_of((condition, read_clause(cursor.rest, context)))
 
 
-def _names_a_place(tokens: Tokens, context: Context, bare: bool) -> bool:
-    """Only after ただし is a bare name taken for a station's."""
+def _names_a_place(tokens: Tokens, context: Context) -> bool:
     if isinstance(tokens[0].meaning, m.Observatory | m.Place):
         return True
-    return (
-        bare
-        and tokens[0].meaning is Sign.UNKNOWN
-        and bool(_STATION_NAME.fullmatch(context.words(tokens[:1])))
-    )
+    return tokens[0].meaning is Sign.UNKNOWN and bool(re.fullmatch(BARE_STATION, context.words(tokens[:1])))
 
 
-def _with_exceptions(general: c.Condition, cursor: Cursor, context: Context, bare: bool) -> c.Condition:
+def _heads(cursor: Cursor, context: Context) -> Tokens:
+    """The places that share a value: 根室、納沙布は."""
+    heads: Tokens = ()
+    while cursor.rest and _names_a_place(cursor.rest, context):
+        heads, cursor.rest = (*heads, cursor.rest[0]), cursor.rest[1:]
+        cursor.skip(Sign.GIVEN, Sign.COMMA, Sign.AND)
+    if not heads:
+        raise Unreadable
+    return heads
+
+
+def _with_exceptions(general: c.Condition, cursor: Cursor, context: Context) -> c.Condition:
     """(ただし、根室 15m/s、納沙布 15m/s) or (山沿いは-10℃以下)."""
     at_stations: list[tuple[str, c.Condition]] = []
     in_places: list[tuple[m.Place, c.Condition]] = []
     while cursor.rest:
-        if not _names_a_place(cursor.rest, context, bare):
-            raise Unreadable
-        before, head = cursor.rest, cursor.rest[0]
-        cursor.rest = cursor.rest[1:]
-        cursor.skip(Sign.GIVEN)
+        before = cursor.rest
+        heads = _heads(cursor, context)
         own = _comparison(cursor, context)
         if not (
             isinstance(own, c.Compare) and isinstance(general, c.Compare) and own.quantity == general.quantity
         ):
             raise Unreadable
-        if isinstance(head.meaning, m.Observatory):
-            at_stations.append((head.meaning.name, own))
-        elif not isinstance(head.meaning, m.Place):
-            at_stations.append((context.words((head,)), own))
-            context.notes.append(f"{context.words((head,))} is taken for the name of a station")
-        elif head.meaning.zones:
-            in_places.append((head.meaning, own))
-        else:
-            words = before[: len(before) - len(cursor.rest)]
-            in_places.append((m.Place(()), context.not_understood(words)))
+        for head in heads:
+            if isinstance(head.meaning, m.Observatory):
+                at_stations.append((head.meaning.name, own))
+            elif not isinstance(head.meaning, m.Place):
+                at_stations.append((context.words((head,)), own))
+                context.notes.append(f"{context.words((head,))} is taken for the name of a station")
+            elif head.meaning.zones:
+                in_places.append((head.meaning, own))
+            else:
+                words = before[: len(before) - len(cursor.rest)]
+                in_places.append((m.Place(()), context.not_understood(words)))
         cursor.skip(Sign.COMMA)
     rest = elsewhere(_except_at(general, at_stations), [place for place, _ in in_places])
     if not rest:

@@ -1,6 +1,7 @@
 """From a sheet's rows to criteria, with an account of what became of each row."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -8,13 +9,12 @@ from criteria.rules import conditions as c
 from criteria.rules.area import Criterion
 from criteria.rules.standard import ANNEX_CRITERIA, FLOOD
 from criteria.rules.values import NAME
-from criteria.sheets.grammar import Reading, read_wording
-from criteria.sheets.layout import Row, Sheet
-from criteria.sheets.national_rows import read_national_row
+from criteria.sheets.grammar import Reading
+from criteria.sheets.plausibility import doubts
+from criteria.sheets.sheet import Row, Sheet
 from criteria.sheets.spelling import squeezed
+from criteria.sheets.wordings import gives_rainfall, read_row
 from criteria.vocabulary import HAZARDS, Level
-
-_BLANK = re.compile(r"(?:^| )(?:[-ー―—/]+|(?:基準)?なし)$")
 
 
 class Fate(StrEnum):
@@ -23,6 +23,7 @@ class Fate(StrEnum):
     BLANK = "blank"
     PARTLY = "partly"  # some alternatives work, and others are left to judgement
     JUDGEMENT = "judgement"
+    DOUBTFUL = "doubtful"  # a forecaster would query it
     NO_RULE = "no rule"  # the row is not one of the hazards
 
 
@@ -32,6 +33,7 @@ class CompiledRow:
     criteria: tuple[Criterion, ...]
     unknown: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -41,6 +43,8 @@ class CompiledRow:
 
     @property
     def fate(self) -> Fate:
+        if self.doubts:
+            return Fate.DOUBTFUL
         if not self.criteria:
             return Fate.NO_RULE
         if (when := self.criteria[0].when) is None:
@@ -57,6 +61,16 @@ class CompiledSheet:
     rows: tuple[CompiledRow, ...]
     criteria: tuple[Criterion, ...]
     notes: tuple[str, ...]
+
+    def doubting(self, found: Iterable[tuple[Criterion, str]]) -> "CompiledSheet":
+        """With each reason on the row of its criterion. Of a joint row's criteria, the first speaks for both."""
+        reasons = list(found)
+
+        def doubted(row: CompiledRow) -> CompiledRow:
+            own = (reason for criterion, reason in reasons if criterion in row.criteria[:1])
+            return replace(row, doubts=tuple(dict.fromkeys((*row.doubts, *own))))
+
+        return replace(self, rows=tuple(map(doubted, self.rows)))
 
 
 def compile_sheet(sheet: Sheet) -> CompiledSheet:
@@ -80,7 +94,7 @@ def compile_sheet(sheet: Sheet) -> CompiledSheet:
         for mark, text in sheet.footnotes.items()
         if not any(mark in row.wording for row in sheet.rows)
     ]
-    return CompiledSheet(sheet, tuple(rows), criteria, tuple(notes))
+    return CompiledSheet(sheet, tuple(rows), criteria, tuple(notes)).doubting(doubts(criteria))
 
 
 def _missing(criteria: tuple[Criterion, ...]) -> list[str]:
@@ -95,18 +109,20 @@ def _missing(criteria: tuple[Criterion, ...]) -> list[str]:
 
 
 def _compile_row(row: Row, sheet: Sheet) -> CompiledRow:
+    if not row.hazards and row.doubt:
+        return CompiledRow(row, (), doubts=(row.doubt,))
     if not row.hazards:
         return CompiledRow(row, (), notes=("not a warning or an advisory that kijun knows",))
     if row.level is None:
         return _rivers(row)
-    text = _BLANK.sub("", row.wording)
+    if row.doubt:
+        return _compiled(
+            row, row.hazards, row.level, Reading(c.LeftToJudgement(row.wording), doubts=(row.doubt,))
+        )
     # Before May 2026, landslides came under 大雨.
-    hazards = (
-        ("landslide",) if "土壌雨量指数" in squeezed(text) and row.hazards == ("heavy_rain",) else row.hazards
-    )
-    reading = read_national_row(text, hazards[0], row.level) or read_wording(
-        text, hazards[0], sheet.footnotes, tuple(sheet.regions.values())
-    )
+    is_landslide = "土壌雨量指数" in squeezed(row.wording) and not gives_rainfall(row.wording)
+    hazards = ("landslide",) if is_landslide and row.hazards == ("heavy_rain",) else row.hazards
+    reading = read_row(row.text, hazards[0], row.level, sheet.footnotes, tuple(sheet.regions.values()))
     return _compiled(row, hazards, row.level, reading)
 
 
@@ -114,12 +130,12 @@ def _compiled(row: Row, hazards: tuple[str, ...], level: Level, reading: Reading
     criteria = tuple(
         Criterion(hazard, level, reading.condition, row.wording, reading.lead) for hazard in hazards
     )
-    return CompiledRow(row, criteria, reading.unknown, reading.notes)
+    return CompiledRow(row, criteria, reading.unknown, reading.notes, reading.doubts)
 
 
 def _rivers(row: Row) -> CompiledRow:
     """The row only points to 別紙3, the list of rivers. Their levels are the same everywhere."""
-    if re.search(r"観測所名[\Wー]*$", squeezed(row.wording)):
+    if re.search(r"観測所名[\Wー]*$", squeezed(row.wording)) and "別紙" not in row.wording:
         return CompiledRow(row, (Criterion("flood", Level.ADVISORY, None, row.wording),))
     return CompiledRow(row, FLOOD)
 

@@ -1,18 +1,20 @@
 """What the grammar knows while it reads one wording, and what it has to say about it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from criteria.rules import conditions as c
 from criteria.sheets import meanings as m
-from criteria.sheets.combining import needs_judgement
+from criteria.sheets.combining import all_of, needs_judgement
 from criteria.sheets.footnotes import Reference
 from criteria.sheets.lexicon import ENDING
 from criteria.sheets.meanings import Tokens
+from criteria.sheets.spelling import one_line
 
 
 @dataclass
 class Context:
-    text: str
+    lines: str  # the wording, with its line breaks
     hazard: str
     references: list[Reference] = field(default_factory=list)
     season: str = ""  # of the section that is being read
@@ -24,6 +26,12 @@ class Context:
 
     unknown: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)  # of the wording as a whole
+
+    @cached_property
+    def text(self) -> str:
+        return one_line(self.lines)
 
     def words(self, tokens: Tokens) -> str:
         """The text that the tokens came from, without a leading ① and with a closing が予想される場合."""
@@ -40,6 +48,15 @@ class Context:
     def settled(self, condition: c.Condition, tokens: Tokens) -> c.Condition:
         """The condition, or all of its words where readings cannot decide it."""
         return c.LeftToJudgement(self.words(tokens)) if needs_judgement(condition) else condition
+
+    def read_sooner(self, condition: c.Condition, tokens: Tokens) -> c.Condition:
+        """Mark the condition as the one of two readings that warns sooner."""
+        if needs_judgement(condition):
+            return condition
+        self.notes.append(
+            f"「{self.words(tokens)}」 can be read in two ways; the rule is the one that warns sooner"
+        )
+        return all_of((condition, c.Assume("sooner_reading")))
 
     def stations_for(self, quantity: str) -> tuple[str, ...]:
         if self.observatories:

@@ -3,8 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from criteria.sheets.lexicon import KANJI, OBSERVATORY
+from criteria.sheets import meanings as m
+from criteria.sheets.lexicon import BARE_STATION, KANJI, OBSERVATORY
 from criteria.sheets.spelling import NUMBER, number, squeezed
+from criteria.sheets.tokens import tokenize
 
 _FAMILIES = {
     "気温": ("temperature",),
@@ -21,7 +23,7 @@ _REFERENCE = re.compile(
     r"(?P<who>.+?)の(?:いずれかの)?(?:観測)?値(?:とする|による|を用いる)?"
 )
 _OWN_VALUE = re.compile(
-    rf"(?P<who>.+?)(?:の観測値は|では|は)[、,]?(?P<value>{NUMBER})m/s(?:を目安とする|とする|を目安)?(?:[、,。]|$)"
+    rf"(?P<who>.+?)(?:の観測値は|では|は|:)?[、,]?(?P<value>{NUMBER})m/s(?:以上)?(?:を目安とする|とする|を目安)?(?:[、,。]|$)"
 )
 _EXPLANATION = re.compile(
     r"\(?表面雨量指数[と、,]流域雨量指数\)?の組み?合わ?せによる基準値を表して(?:います|いる)"
@@ -56,18 +58,26 @@ def read_footnote(text: str) -> Footnote | None:
             references.append(Reference(prefixes, stations, season))
             continue
         while sentence:
-            if not (match := _OWN_VALUE.match(sentence)) or not (stations := _stations(match["who"])):
+            if not (match := _OWN_VALUE.match(sentence)) or not (
+                stations := _stations(match["who"], bare=True)
+            ):
                 return None
             wind_speeds += [(station, number(match["value"])) for station in stations]
             sentence = sentence[match.end() :]
     return Footnote(tuple(references), tuple(wind_speeds))
 
 
-def _stations(text: str) -> tuple[str, ...]:
+def _stations(text: str, bare: bool = False) -> tuple[str, ...]:
     """In a list only the last need say what kind of station it is: 姫路、洲本特別地域気象観測所."""
     *others, last = re.split(_JOINER, text)
     matches = [
         re.fullmatch(OBSERVATORY, name) or re.fullmatch(f"([{KANJI}]{{1,5}})", name) for name in others
     ]
-    matches.append(re.fullmatch(OBSERVATORY, last))
+    matches.append(
+        re.fullmatch(OBSERVATORY, last) or (re.fullmatch(f"({BARE_STATION})", last) if bare else None)
+    )
+    if any(isinstance(token.meaning, m.Place) for token in tokenize(last)) and not re.fullmatch(
+        OBSERVATORY, last
+    ):
+        return ()
     return tuple(match[1] for match in matches if match) if all(matches) else ()

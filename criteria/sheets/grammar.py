@@ -1,6 +1,6 @@
 """A whole wording: lists, seasons and zones around sentences.
 
-    section = [premise] (heading section)+ | sentence
+    section = statement+ | [premise] (heading section)+ | sentence
     heading = item | season+ | place+
 
 The kind of heading that comes first is the outer one, so both `冬期:① ②` and `①夏期 ②冬期` nest as meant.
@@ -13,20 +13,22 @@ from itertools import pairwise
 
 from criteria.rules import conditions as c
 from criteria.sheets import meanings as m
+from criteria.sheets import statements
 from criteria.sheets.clauses import elsewhere, placed, read_topic
 from criteria.sheets.combining import all_of, any_of, needs_judgement, quantities
 from criteria.sheets.context import Context
-from criteria.sheets.footnotes import read_footnote
+from criteria.sheets.ellipsis import spelt_out
 from criteria.sheets.meanings import Sign, Token, Tokens
+from criteria.sheets.remarks import notes_in_cell, without_remarks
 from criteria.sheets.sentences import read_sentence
+from criteria.sheets.spelling import one_line
 from criteria.sheets.tokens import tokenize
 
 MOST_HEADINGS = 40
 _Heading = m.Item | m.Period | m.Place
 _PAUSES = (Sign.COMMA, Sign.STOP, Sign.COLON)
-_ALL_AT_ONCE = re.compile(
-    "両方|すべて|全て|いずれも|同時|ともに|共に"
-)  # would make a list's items no alternatives
+# These would make a list's items no alternatives.
+_ALL_AT_ONCE = re.compile("両方|すべて|全て|いずれも(?!予想値)|同時|(?<![上地部い海])(?:ともに|共に)")
 _BULLET = m.Item("bullet")
 
 
@@ -38,6 +40,7 @@ class Reading:
     unknown: tuple[str, ...] = ()  # the words that were not understood
     notes: tuple[str, ...] = ()
     lead: int | None = None
+    doubts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,15 +52,15 @@ class _Part:
 def read_wording(
     text: str, hazard: str, footnotes: Mapping[str, str] | None = None, regions: Collection[str] = ()
 ) -> Reading:
-    whole, footnotes = text, dict(footnotes or {})
-    if "※" not in footnotes and not text.endswith("※") and "※" in text:  # the note is in the cell itself
-        text, _, footnotes["※"] = text.partition("※")
-        text += "※"
+    whole = one_line(text)
+    text, footnotes = notes_in_cell(text, footnotes or {})
     context = Context(text, hazard)
+    text = context.text
     tokens = tuple(_seasons_of(hazard, token) for token in tokenize(text, regions))
-    tokens, unread_notes = _without_asides(tokens, footnotes, context)
+    tokens, unread_notes = without_remarks(tokens, footnotes, context)
+    tokens = spelt_out(tokens, text)
     only_a_heading = read_topic(tokens, context)
-    if only_a_heading and not context.notes and not unread_notes:
+    if only_a_heading and len(context.notes) == len(context.assumed) and not unread_notes:
         return Reading(None)
     headings = sum(isinstance(token.meaning, _Heading) for token in tokens)
     if only_a_heading or headings > MOST_HEADINGS or (headings and _ALL_AT_ONCE.search(text)):
@@ -66,8 +69,11 @@ def read_wording(
     condition = _with_its_wind(_section(_bullets_resolved(tokens), context), tokens, context)
     if needs_judgement(condition):
         condition = c.LeftToJudgement(text.strip())
+    else:
+        condition = all_of((condition, *map(c.Assume, context.assumed)))
     condition = any_of((_completed(condition, hazard), *map(c.LeftToJudgement, unread_notes)))
-    return Reading(condition, (*context.unknown, *unread_notes), tuple(dict.fromkeys(context.notes)))
+    notes = tuple(dict.fromkeys(context.notes))
+    return Reading(condition, (*context.unknown, *unread_notes), notes, doubts=tuple(context.doubts))
 
 
 def _seasons_of(hazard: str, token: Token) -> Token:
@@ -78,36 +84,6 @@ def _seasons_of(hazard: str, token: Token) -> Token:
     if hazard != "frost" and isinstance(token.meaning, m.Period) and "_frost_" in (token.meaning.dates or ""):
         return replace(token, meaning=m.Period(None))
     return token
-
-
-def _without_asides(
-    tokens: Tokens, footnotes: Mapping[str, str], context: Context
-) -> tuple[Tokens, list[str]]:
-    """Take out remarks and footnote marks, and apply the footnotes. Gives back those that cannot be."""
-    kept: list[Token] = []
-    unread = []
-    for token in tokens:
-        if token.meaning is Sign.REMARK:
-            context.notes.append(f"「{context.words((token,))}」 is a remark that sets no condition")
-        elif isinstance(token.meaning, m.FootnoteMark):
-            mark = token.meaning.mark
-            footnote = read_footnote(footnotes[mark]) if mark in footnotes else None
-            if footnote and (not footnote.wind_speeds or _excepted(kept, footnote.wind_speeds)):
-                context.references += footnote.references
-            else:
-                unread.append(f"{mark} {footnotes.get(mark, '(the footnote is missing)')}")
-        else:
-            kept.append(token)
-    return tuple(kept), unread
-
-
-def _excepted(tokens: list[Token], wind_speeds: tuple[tuple[str, float], ...]) -> bool:
-    """Give the stations' own values to the wind speed that the mark follows."""
-    for at, token in reversed(list(enumerate(tokens))):
-        if isinstance(amount := token.meaning, m.Amount) and amount.unit == "m/s":
-            tokens[at] = replace(token, meaning=replace(amount, exceptions=amount.exceptions + wind_speeds))
-            return True
-    return False
 
 
 def _bullets_resolved(tokens: Tokens) -> Tokens:
@@ -129,9 +105,14 @@ def _completed(condition: c.Condition, hazard: str) -> c.Condition:
         return condition
     if hazard == "frost" and not any(isinstance(node, c.Season) for node in nodes):
         return all_of((c.Season("$frost_season"), condition))
-    if hazard == "snowstorm" and not {c.Assume("with_snow"), c.Assume("with_blinding_snow")} & set(nodes):
-        return all_of((condition, c.Assume("with_snow")))
-    return condition
+    return _with_snow(condition) if hazard == "snowstorm" else condition
+
+
+def _with_snow(condition: c.Condition) -> c.Condition:
+    """Every alternative gets its snow, even where only one of them says so."""
+    if not {c.Assume("with_snow"), c.Assume("with_blinding_snow")} & set(c.walk(condition)):
+        return condition if needs_judgement(condition) else all_of((condition, c.Assume("with_snow")))
+    return any_of(map(_with_snow, condition.parts)) if isinstance(condition, c.AnyOf) else condition
 
 
 def _with_its_wind(condition: c.Condition, tokens: Tokens, context: Context) -> c.Condition:
@@ -151,6 +132,10 @@ def _trimmed(tokens: Tokens, front: tuple[Sign, ...] = (), back: tuple[Sign, ...
 def _section(tokens: Tokens, context: Context) -> c.Condition:
     if not (words := _trimmed(tokens)):
         return context.not_understood(tokens)
+    pieces, is_assumed = statements.split(words, context)
+    if len(pieces) > 1:
+        either = _each(pieces, context)
+        return context.read_sooner(either, words) if is_assumed else either
     meanings = [token.meaning for token in words]
     first = next(
         (at for at, word in enumerate(meanings) if isinstance(word, _Heading) or word is Sign.ANY_OF), None
@@ -161,7 +146,9 @@ def _section(tokens: Tokens, context: Context) -> c.Condition:
         return context.settled(_any_of_these(words[:first], _trimmed(words[first + 1 :]), context), words)
     premise = words[:first]
     parts, shared = _shared_ending(premise, _parts(words[first:]))
-    if any(part.body and part.body[-1].meaning in (Sign.AND, Sign.GIVEN) for part in parts[:-1]):
+    # Between zones or seasons, で is only "is": nothing can be in two of them at once.
+    joints = (Sign.AND, Sign.GIVEN) if isinstance(meanings[first], m.Item) else (Sign.AND,)
+    if any(part.body and part.body[-1].meaning in joints for part in parts[:-1]):
         return context.not_understood(words)
     condition = _headed(premise, parts, context)
     context.notes += (
@@ -170,12 +157,23 @@ def _section(tokens: Tokens, context: Context) -> c.Condition:
     return context.settled(all_of((condition, _section(shared, context))) if shared else condition, words)
 
 
+def _each(pieces: list[Tokens], context: Context) -> c.Condition:
+    alternatives = []
+    for piece in pieces:
+        alternatives.append(context.settled(_section(piece, context), piece))
+        context.observatories = ()
+    return any_of(alternatives)
+
+
 def _any_of_these(before: Tokens, after: Tokens, context: Context) -> c.Condition:
     if not after:
         return read_sentence(before, context, _section, listed=True) if before else c.LeftToJudgement("")
     premise = _trimmed(before, back=(Sign.GIVEN, Sign.AND))
     given = [_section(premise, context)] if premise else []
-    if isinstance(after[0].meaning, _Heading):
+    lines, _ = statements.split(after, context, listed=True)
+    if len(lines) > 1:
+        return all_of((*given, any_of(_any_of_these((), line, context) for line in lines)))
+    if any(isinstance(token.meaning, _Heading) for token in after):
         return all_of((*given, _section(after, context)))
     return all_of((*given, read_sentence(after, context, _section, listed=True)))
 
@@ -212,9 +210,11 @@ def _shared_ending(premise: Tokens, parts: list[_Part]) -> tuple[list[_Part], To
                 at:
             ]
         apart = before[-1] is Sign.COMMA or (" " in last.body[at].gap and not isinstance(before[-1], Sign))
+        is_state = isinstance(word, m.State)
+        apart |= is_state and isinstance(kind, m.Place) and before[-1] is not Sign.OR
         if apart and word not in said and any(isinstance(earlier, m.Amount) for earlier in before):
             of_zones = isinstance(kind, m.Place) and (word is Sign.UNKNOWN or _is_new_quantity(word, said))
-            if of_zones or (isinstance(word, m.State) and not isinstance(kind, m.Item)):
+            if of_zones or (is_state and not isinstance(kind, m.Item)):
                 return [*others, replace(last, body=last.body[:at])], last.body[at:]
     return parts, ()
 
@@ -227,13 +227,15 @@ def _is_new_quantity(word: m.Meaning, said: set[m.Meaning]) -> bool:
 def _headed(premise: Tokens, parts: list[_Part], context: Context) -> c.Condition:
     if read_topic(premise, context):
         return _alternatives(parts, context)
+    premise, topic = _topic_apart(premise)
     joint = (_trimmed(premise) or premise)[-1].meaning
     words = _trimmed(premise, back=(Sign.GIVEN, Sign.AND, Sign.OR, Sign.PROVISO)) or premise
     if len(parts) == 1 and not parts[0].body:  # 最低気温4℃以下 4月1日~5月20日
         return _part(_Part(parts[0].heads, words), context)
     general = _section(words, context)
+    read_topic(topic, context)
     particular = _alternatives(parts, context)
-    if joint is Sign.OR:
+    if joint is Sign.OR or [token.meaning for token in words] == [Sign.DAMAGE]:
         return any_of((general, particular))
     heads = [head.meaning for part in parts for head in part.heads]
     places = [head for head in heads if isinstance(head, m.Place)]
@@ -251,6 +253,15 @@ def _headed(premise: Tokens, parts: list[_Part], context: Context) -> c.Conditio
     return any_of((*rest, particular))
 
 
+def _topic_apart(premise: Tokens) -> tuple[Tokens, Tokens]:
+    """In `1時間雨量30mm又は24時間雨量が平地で…` the last quantity is that of the zones."""
+    words = _trimmed(premise)
+    after_a_value = any(isinstance(token.meaning, m.Amount | m.State) for token in words)
+    if after_a_value and isinstance(words[-1].meaning, m.Quantity):
+        return words[:-1], words[-1:]
+    return premise, ()
+
+
 def _same_unit(premise: Tokens, parts: list[_Part]) -> bool:
     def units(tokens: Tokens) -> set[str]:
         return {token.meaning.unit for token in tokens if isinstance(token.meaning, m.Amount)}
@@ -266,7 +277,24 @@ def _alternatives(parts: list[_Part], context: Context) -> c.Condition:
         # A quantity carries on from zone to zone, but each season and item names its own.
         if not isinstance(part.heads[0].meaning, m.Place):
             context.topics, context.season = list(topics), season
+    if name := _given_twice(parts, conditions, context):
+        context.doubts.append(f"{name} has two values. They may be those of two districts, or of two rows")
+        return context.not_understood(parts[0].heads + parts[-1].heads + parts[-1].body)
     return any_of(_seas_merged(conditions))
+
+
+def _given_twice(parts: list[_Part], conditions: list[c.Condition], context: Context) -> str:
+    """The zone or season, if any, that heads two different values of one quantity."""
+    seen: dict[tuple[str, frozenset[str]], c.Condition] = {}
+    for part, condition in zip(parts, conditions, strict=True):
+        key = (context.words(part.heads), quantities(condition))
+        if (
+            key[1]
+            and not isinstance(part.heads[0].meaning, m.Item)
+            and seen.setdefault(key, condition) != condition
+        ):
+            return key[0]
+    return ""
 
 
 def _part(part: _Part, context: Context) -> c.Condition:

@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from criteria.rules.conditions import Comparison, Condition
+from criteria.rules.conditions import Assume, Comparison, Condition
+from criteria.series.names import unit_of
 from criteria.vocabulary import Zone
+
+FACTORS = {("km", "m"): 1000, ("m", "cm"): 100, ("m", "m/s"): 1}  # from a written unit to a quantity's
 
 
 class Sign(Enum):
@@ -25,6 +28,9 @@ class Sign(Enum):
     CLOSE = auto()
     FILLER = auto()
     REMARK = auto()  # advice to the forecaster, which sets no condition
+    CONCRETELY = auto()  # 具体的には
+    DAMAGE = auto()  # 強風により被害が予想される
+    INDEX = auto()  # 土壌雨量指数 and its kin, with their value
     UNKNOWN = auto()
 
 
@@ -32,6 +38,27 @@ class Sign(Enum):
 class Quantity:
     names: tuple[str, ...]  # any of them
     note: str = ""
+    assumption: str = ""
+
+    @property
+    def unit(self) -> str:
+        return "mm" if self.names == ("precipitation",) else unit_of(self.names[0])
+
+    def takes(self, unit: str) -> bool:
+        return unit == self.unit or (unit, self.unit) in FACTORS
+
+    def finer(self, other: "Quantity") -> "Quantity | None":
+        """Of 降雪の深さ and 12時間降雪の深さ, the second. None for two different things."""
+        if other.names[0].startswith(self.names):
+            return other
+        return self if self.names[0].startswith(other.names) else None
+
+
+@dataclass(frozen=True)
+class Hours:
+    """12時間で, before it is known of what."""
+
+    count: int
 
 
 @dataclass(frozen=True)
@@ -41,6 +68,8 @@ class Amount:
     upto: float | None = None
     about: bool = False
     exceptions: tuple[tuple[str, float], ...] = ()  # stations that a footnote gives another value
+    ditto: bool = False  # 同18度
+    of: Quantity | None = None  # named after the value
 
 
 @dataclass(frozen=True)
@@ -100,6 +129,7 @@ class Brackets:
 Meaning = (
     Sign
     | Quantity
+    | Hours
     | Amount
     | Bound
     | State
@@ -125,3 +155,6 @@ class Token:
 Tokens = tuple[Token, ...]
 LAND = (Zone.LOWLAND, Zone.UPLAND)
 EVERYWHERE = tuple(Zone)
+WHOLE_ZONES = ("", "height_band")  # the assumptions of places that fill their zones
+REST = Place((), "rest")  # その他, before the other places are known
+SNOW_LIES = State(Assume("snow_cover"))

@@ -16,7 +16,7 @@ from criteria.vocabulary import LEVEL_OF_RANK, Level
 INDEX_HEADING = (
     "(?:(?:60分雨量(?:及び|と))?土壌雨量指数|(?:表面|流域)雨量指数|複合|指定河川洪水予報による)基準"
 )
-_SURGE_HEADING = r"(?:水位\(高潮予報区間に限る\)(?:又は|または))?潮位"
+SURGE_HEADING = r"(?:水位\(高潮予報区間に限る\)(?:又は|または))?潮位"
 _ABOUT = "(おおむね|概ね|約)?"
 _FRAME = (
     r"\*\d|[()、,。]|の?基準値?(?:以上となる|に到?達する(?:こと)?)"
@@ -52,7 +52,7 @@ def read_national_row(text: str, hazard: str, level: Level) -> Reading | None:
     """None for a row of another kind."""
     phrases, letters = _Phrases(text), squeezed(text)
     lead = None
-    if re.fullmatch(_SURGE_HEADING, letters):
+    if re.fullmatch(SURGE_HEADING, letters):
         return Reading(None)
     if "別紙" in letters:
         condition = _annex(phrases, hazard)
@@ -87,7 +87,7 @@ def _annex(phrases: _Phrases, hazard: str) -> c.Condition | None:
     if not table or (heading and table[1] == "1-1" and heading[0] != "表面雨量指数基準"):
         return None
     if (hazard, table[1]) == ("storm_surge", "4") and level:
-        phrases.take(_SURGE_HEADING)
+        phrases.take(SURGE_HEADING)
         return c.Mark("tide", level)
     if hazard == "landslide" and table[1] in _CURVES and level in (None, _CURVES[table[1]]) and not listed:
         cells = c.AnnexCells("soil", _CURVES[table[1]])

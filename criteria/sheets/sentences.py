@@ -4,7 +4,7 @@
     A、又は A' で C       A or (A' and C)     the same quantity again starts a new alternative
     A で B。又は C で D   (A and B) or (C and D)
 
-Where the words allow two readings, the rule is what both agree on, and the rest is left to judgement.
+Where the words allow two readings, "and" binds first, which warns sooner, and the rule is marked as assumed.
 """
 
 from collections.abc import Callable
@@ -22,7 +22,7 @@ from criteria.sheets.meanings import Sign, Token, Tokens
 
 SectionReader = Callable[[Tokens, Context], c.Condition]
 _JOINERS = (Sign.GIVEN, Sign.AND, Sign.OR, Sign.COMMA, Sign.STOP)
-_OPENERS = (Sign.NORMAL, Sign.ABOUT, Sign.SNOW_COVERED)
+_OPENERS = (Sign.NORMAL, Sign.ABOUT, Sign.SNOW_COVERED, Sign.INDEX, Sign.DAMAGE)
 
 
 class _Link(Enum):
@@ -86,15 +86,14 @@ def _split(tokens: Tokens) -> list[tuple[frozenset[m.Meaning], Tokens]]:
 def _continues(clause: Tokens, signs: set[m.Meaning], token: Token) -> bool:
     meanings = [earlier.meaning for earlier in clause]
     if not any(isinstance(meaning, m.Amount | m.State | m.Brackets) for meaning in meanings):
-        return not signs or (signs == {Sign.COMMA} and Sign.UNKNOWN not in meanings)
+        is_whole = any(meaning in (Sign.UNKNOWN, Sign.INDEX, Sign.DAMAGE) for meaning in meanings)
+        return not signs or (signs <= {Sign.COMMA, Sign.GIVEN} and not is_whole)
     if signs:
         return False
-    if isinstance(token.meaning, m.Quantity):  # 40cm以上の積雪, 70mm以上:24時間雨量
-        named = any(isinstance(meaning, m.Quantity) for meaning in meanings)
-        return not named and (token.gap == "の" or meanings[-1] is Sign.COLON)
     if token.meaning is Sign.UNKNOWN:
         return " " not in token.gap
-    return not (isinstance(token.meaning, m.Amount | m.State | m.Observatory) or token.meaning in _OPENERS)
+    begins = isinstance(token.meaning, m.Quantity | m.Amount | m.State | m.Observatory)
+    return not (begins or token.meaning in _OPENERS)
 
 
 def _condition(tokens: Tokens, context: Context, section: SectionReader) -> c.Condition:
@@ -114,7 +113,7 @@ def _link(before: _Clause, after: _Clause, listed: bool) -> _Link:
         return _Link.OR
     if after.signs & {Sign.AND, Sign.GIVEN}:
         return _Link.AND if Sign.AND in after.signs else _Link.GIVEN
-    if after.tokens[0].gap == "の":  # 気温3℃以上の好天
+    if after.tokens[0].gap.strip() == "の":  # 気温3℃以上の好天
         return _Link.AND
     if listed:
         return _Link.OR
@@ -187,17 +186,25 @@ def _joined(clauses: list[_Clause], context: Context) -> c.Condition:
             return c.LeftToJudgement(context.words(_words(clauses)))
         return any_of(context.settled(_joined(side, context), _words(side)) for side in sides)
     groups = _cut(clauses, lambda at: clauses[at].link is not _Link.OR)
-    condition = all_of(
+    if _has_two_readings(groups) and not _may_reach_across(clauses):
+        return _sooner(clauses, context)
+    return all_of(
         c.LeftToJudgement(context.words(_words(group)))
         if _may_reach_across(group)
         else any_of(clause.condition for clause in group)
         for group in groups
     )
-    if _has_two_readings(groups):
-        words = context.words(_words(clauses))
-        context.notes.append(f"「{words}」 can be bracketed in two ways; the rule is the narrower reading")
-        return any_of((condition, c.LeftToJudgement(words)))
-    return condition
+
+
+def _sooner(clauses: list[_Clause], context: Context) -> c.Condition:
+    """A premise that comes before any "or" still governs all that follows."""
+    first_or = next(at for at, clause in enumerate(clauses) if clause.link is _Link.OR)
+    start = max((at for at in range(first_or) if clauses[at].link is _Link.GIVEN), default=0)
+    rest = clauses[start:]
+    sides = _cut(rest, lambda at: rest[at].link is _Link.OR)
+    either = any_of(context.settled(all_of(each.condition for each in side), _words(side)) for side in sides)
+    premise = (clause.condition for clause in clauses[:start])
+    return all_of((*premise, context.read_sooner(either, _words(clauses))))
 
 
 def _parts_alternatives(clauses: list[_Clause], at: int) -> bool:

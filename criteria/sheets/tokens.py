@@ -7,6 +7,7 @@ from dataclasses import replace
 from criteria.sheets import meanings as m
 from criteria.sheets.lexicon import KANJI, word_at
 from criteria.sheets.meanings import Sign, Token, Tokens
+from criteria.sheets.spelling import one_line
 from criteria.vocabulary import Zone
 
 DEEPEST_BRACKETS = 4
@@ -17,7 +18,7 @@ _NUMERAL = re.compile(
     r"|(?:^|(?<=[ :。か]))(?P<plain>\d)(?:\)|\.(?!\d)|\.(?=\d+時間)|(?=[最積実降気低山])"
     r"| (?![ a-z℃%~度月時]|日(?!最|平均|降)))"
 )
-_BULLET = re.compile(r"(?:^|(?<=[ :]))[・○●]")
+_BULLET = re.compile(r"(?:^|(?<=[ :]))[・○●◯◎■◆]")
 _NAME = rf"[{KANJI}り]{{2,8}}"
 _NAMES = re.compile(rf"(?<![^ :、(])(?:(?:{_NAME}[、・]){{1,5}}{_NAME}(?=[の:])|{_NAME})")
 _SEA = re.compile(rf"[{KANJI}]{{1,7}}(?:海|湾|灘|海峡|水道|湖|洋|瀬戸内)(?:側|沖|海域)?|瀬戸内側")
@@ -26,6 +27,7 @@ _DISTRICT = re.compile(rf"[{KANJI}]{{1,8}}(?:部|地方|地域|地区|周辺|盆
 
 def tokenize(text: str, regions: Collection[str] = ()) -> Tokens:
     """`regions` are the names of the districts that the sheet's area lies in."""
+    text = one_line(text)
     tokens = _joined(list(_words(text, regions)), text)
     return _nested(_headings([_named_place(token, text) for token in tokens], text))
 

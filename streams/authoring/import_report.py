@@ -10,13 +10,14 @@ from streams.authoring.phrasing import Phrasing
 from streams.authoring.showing import heading
 from streams.outputs.formats.terminal import padded
 
-NEEDS_A_PERSON = (Fate.PARTLY, Fate.JUDGEMENT, Fate.NO_RULE)
+NEEDS_A_PERSON = (Fate.DOUBTFUL, Fate.PARTLY, Fate.JUDGEMENT, Fate.NO_RULE)
 _SUMMARY = {
     Fate.COMPILED: "compiled",
     Fate.ASSUMED: "on a named assumption",
     Fate.BLANK: "blank",
     Fate.PARTLY: "partly left to judgement",
     Fate.JUDGEMENT: "left to judgement",
+    Fate.DOUBTFUL: "doubtful",
     Fate.NO_RULE: "with no rule",
 }
 _FATE_WIDTH, _TITLE_WIDTH = 10, 25
@@ -62,6 +63,7 @@ def _row(compiled: CompiledRow, imported: Imported, say: Phrasing) -> Iterator[s
         lines = say.alternatives(first) if first.when else [""]
     yield f"  {padded(compiled.fate, _FATE_WIDTH)}{padded(title, _TITLE_WIDTH)}{lines[0]}".rstrip()
     yield from (f"{_UNDER}{'or':>{_TITLE_WIDTH - 1}} {line}" for line in lines[1:])
-    remarks = [f"assumes {', '.join(compiled.assumptions)}"] if compiled.assumptions else []
+    remarks = [f"doubtful (line {row.line}): {reason}" for reason in compiled.doubts]
+    remarks += [f"assumes {', '.join(compiled.assumptions)}"] if compiled.assumptions else []
     remarks += [f"not understood (line {row.line}): 「{words}」" for words in dict.fromkeys(compiled.unknown)]
     yield from (f"{_UNDER}{' ' * _TITLE_WIDTH}{remark}" for remark in (*remarks, *compiled.notes))

@@ -7,25 +7,21 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from criteria.errors import InputError, quoted
-from criteria.records.places import centres
-from criteria.rules import conditions as c
 from criteria.rules.area import Area
 from criteria.rules.files import SHIPPED, read_area, read_directory, rule_paths
 from criteria.rules.offices import office_of
 from criteria.sheets.compiler import CompiledSheet, compile_sheet
 from criteria.sheets.layout import Sheet
+from criteria.sheets.plausibility import unlisted_stations
 from criteria.text import decode_text, text_blocks
 from criteria.times import NEVER, to_datetime
-from criteria.vocabulary import Zone
 from streams.authoring import stations
 from streams.authoring.identity import find_area, same_name
+from streams.authoring.locating import locate_imported
 from streams.authoring.saving import rule_text, save
 from streams.authoring.sheet_files import read_sheet_file
-from streams.authoring.tables import Tables, how_to_get
-from streams.authoring.territory import sea_beside, territory_of
+from streams.authoring.tables import Tables
 
 
 @dataclass
@@ -36,6 +32,10 @@ class Imported:
     before: Area | None  # the rules that this replaces or follows
     proposals: list[stations.Proposal] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def doubtful(self) -> bool:
+        return any(row.doubts for row in self.compiled.rows)
 
 
 @dataclass
@@ -74,7 +74,11 @@ class Importer:
         result = Imported(compiled, area, path, before, notes=list(compiled.notes))
         if before and before.as_of and sheet.as_of and sheet.as_of < before.as_of:
             result.notes.append(f"This sheet is older than the one that it replaces, of {before.as_of}.")
-        self._locate(result)
+        located = locate_imported(area, self.tables)
+        result.area, result.proposals = located.area, located.proposals
+        result.notes += located.notes
+        if (unlisted := stations.names_wanted(result.area)) and self.tables.stations:
+            result.compiled = compiled.doubting(unlisted_stations(compiled.criteria, unlisted))
         earlier = (
             (decode_text(earlier_path.read_bytes(), str(earlier_path)), before)
             if earlier_path and before
@@ -140,44 +144,3 @@ class Importer:
                 f"is in the way, and does not hold these rules of {area.code}. Move it", str(path)
             )
         return path
-
-    def _locate(self, result: Imported) -> None:
-        """Give stations and cells to an area that has none, and add the stations that its sheet names."""
-        area = result.area
-        if not area.cells and (not area.stations or self.tables.has_own("cells")):
-            territory = territory_of(area.code, area.name, self.tables)
-            result.notes += territory.notes
-            points = territory.points
-            sea = sea_beside(territory.land, self.tables) if len(territory.land) and _has_sea(area) else ()
-            cells = {Zone.LOWLAND: territory.land, Zone.SEA: sea}
-            area = replace(
-                area, cells={zone: tuple(map(int, codes)) for zone, codes in cells.items() if len(codes)}
-            )
-        else:
-            points = centres(np.array(area.cells.get(Zone.LOWLAND, ()), np.int64))
-        if not area.stations:
-            result.proposals += stations.propose(area, self.tables.stations.values(), points)
-            area = replace(area, stations=tuple(proposal.station for proposal in result.proposals))
-        if not area.stations:
-            result.notes.append(f"No station was proposed: {self._why_no_station(len(points[0]) > 0)}.")
-        if stations.names_wanted(area):
-            named = stations.named(area, self.tables.stations.values(), points)
-            result.proposals += named
-            area = replace(area, stations=area.stations + tuple(proposal.station for proposal in named))
-        result.notes += [
-            f"The sheet names {name}: add it to `stations`." for name in stations.names_wanted(area)
-        ]
-        result.area = area
-
-    def _why_no_station(self, located: bool) -> str:
-        if not self.tables.stations or not located:
-            return f"{how_to_get('boxes' if self.tables.stations else 'stations')}, or list them under `stations`"
-        return f"none is within {stations.FARTHEST_KM} km. List your own under `stations`"
-
-
-def _has_sea(area: Area) -> bool:
-    return any(
-        (isinstance(node, c.Where) and node.zones == (Zone.SEA,))
-        or (isinstance(node, c.Compare) and node.quantity == "wave_height")
-        for node in stations.sheet_nodes(area)
-    )

@@ -1,12 +1,51 @@
-"""A PDF as text, with a line for each row of its tables and a tab between cells."""
+"""A PDF as text, with a line for each row of its tables and a tab between cells.
+
+A letter belongs to the cell whose rules enclose it. A cell that a page break leaves open has its top rule on an
+earlier page, so its parts come together without any table being pieced from pages.
+"""
 
 import io
 import logging
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from criteria.errors import InputError
 
 MOST_PAGES = 2_000
+_THIN = 2.5  # points: a thinner rectangle is a rule, and rules closer than this are one
+_ROOM = 3  # letters: a line that leaves this much of its cell free was ended on purpose, and did not wrap
+_COLUMN_GAP = 1.5  # letters
+
+
+class _Rule(NamedTuple):
+    """A horizontal rule at a height, or a vertical one at a distance from the left."""
+
+    at: float
+    start: float
+    end: float
+
+    def spans(self, start: float, end: float) -> bool:
+        return self.start - _THIN <= start and end <= self.end + _THIN
+
+
+class _Letter(NamedTuple):
+    text: str
+    left: float
+    right: float
+    top: float  # from the top of the first page
+    bottom: float
+
+    @property
+    def size(self) -> float:
+        return self.bottom - self.top
+
+
+class _Cell(NamedTuple):
+    top: float
+    left: float
+    right: float
 
 
 def pdf_text(data: bytes, place: str) -> str:
@@ -17,35 +56,138 @@ def pdf_text(data: bytes, place: str) -> str:
             "reading a PDF needs the `pdf` extra. Install it, or give the sheet as text", place
         ) from None
     logging.getLogger("pdfminer").setLevel(logging.ERROR)  # it warns of harmless quirks in fonts
-    lines: list[str] = []
+    document = _Document()
     try:
         with pdfplumber.open(io.BytesIO(data)) as pdf:
             pages = len(pdf.pages)
             for page in pdf.pages if pages <= MOST_PAGES else ():
-                lines += _lines(page.dedupe_chars())
+                document.add(page)
                 page.close()
     except Exception as error:  # pdfminer passes on whatever its parsers raise
         raise InputError(f"the PDF is damaged or locked: {error or type(error).__name__}", place) from None
     if pages > MOST_PAGES:
         raise InputError(f"has more than the limit of {MOST_PAGES:,} pages", place)
-    if not any(line.strip() for line in lines):
+    if not (text := document.text()).strip():
         raise InputError("the PDF holds no text. If it is a scan, use JMA's own file", place)
-    return "\n".join(lines)
+    return text
 
 
-def _lines(page: Any) -> list[str]:
-    """From the top down. A merged cell's text goes on the first of its rows."""
-    tables = page.find_tables()
-    boxes = [box for table in tables for box in table.cells]
-    placed = [
-        (row.bbox[1], "\t".join(" ".join((cell or "").split()) for cell in cells))
-        for table in tables
-        for row, cells in zip(table.rows, table.extract(), strict=True)
-    ]
+class _Document:
+    def __init__(self) -> None:
+        self._height = 0.0
+        self._horizontals: list[_Rule] = []  # of all pages so far, from the top down
+        self._cells: dict[_Cell, list[_Letter]] = defaultdict(list)
+        self._outside: list[_Letter] = []
 
-    def in_no_cell(item: dict[str, Any]) -> bool:
-        x, y = (item["x0"] + item["x1"]) / 2, (item["top"] + item["bottom"]) / 2
-        return not any(left <= x < right and top <= y < bottom for left, top, right, bottom in boxes)
+    def add(self, page: Any) -> None:
+        horizontals, verticals = _rules(page, self._height)
+        self._horizontals += horizontals
+        cells: dict[tuple[float, float, float], _Cell | None] = {}
+        for letter in _letters(page, self._height):
+            x, y = (letter.left + letter.right) / 2, (letter.top + letter.bottom) / 2
+            beside = [rule.at for rule in verticals if rule.start <= y <= rule.end]
+            if not beside or not beside[0] < x < beside[-1]:
+                self._outside.append(letter)
+                continue
+            between = (y, max(at for at in beside if at < x), min(at for at in beside if at >= x))
+            if between not in cells:
+                cells[between] = self._cell(*between)
+            cell = cells[between]
+            (self._cells[cell] if cell else self._outside).append(letter)
+        self._height += float(page.height)
 
-    placed += [(line["top"], line["text"]) for line in page.filter(in_no_cell).extract_text_lines()]
-    return [text for _, text in sorted(placed, key=lambda line: line[0])]
+    def _cell(self, y: float, left: float, right: float) -> _Cell | None:
+        """An underline does not span the cell, so it is not its top."""
+        above = (rule for rule in reversed(self._horizontals) if rule.at < y and rule.spans(left, right))
+        return next((_Cell(rule.at, left, right) for rule in above), None)
+
+    def text(self) -> str:
+        """From the top down. A merged cell's text goes on the first of its rows."""
+        rows: dict[float, list[str]] = defaultdict(list)
+        for cell in sorted(self._cells):
+            rows[cell.top].append(_cell_text(self._cells[cell], cell.right - cell.left))
+        placed = [(top, "\t".join(cells)) for top, cells in rows.items()]
+        placed += [(line[0].top, _spelt(line)) for line in _lines(self._outside)]
+        return "\n".join(text for _, text in sorted(placed, key=lambda line: line[0]))
+
+
+def _letters(page: Any, offset: float) -> list[_Letter]:
+    """Each once: bold type is often the same letter drawn twice."""
+    letters: list[_Letter] = []
+    drawn: dict[tuple[str, int], list[float]] = defaultdict(list)
+    for char in page.chars:
+        lefts = drawn[char["text"], round(char["top"])]
+        if all(abs(char["x0"] - left) > char["width"] / 4 for left in lefts):
+            lefts.append(char["x0"])
+            letters.append(
+                _Letter(char["text"], char["x0"], char["x1"], char["top"] + offset, char["bottom"] + offset)
+            )
+    return letters
+
+
+def _rules(page: Any, offset: float) -> tuple[list[_Rule], list[_Rule]]:
+    """The horizontal and the vertical rules. A filled rectangle is shading, unless it is thin."""
+    horizontals, verticals = [], []
+    for left, top, right, bottom in _strokes(page):
+        if bottom - top < _THIN < right - left:
+            horizontals.append(_Rule((top + bottom) / 2 + offset, left, right))
+        elif right - left < _THIN < bottom - top:
+            verticals.append(_Rule((left + right) / 2, top + offset, bottom + offset))
+    return _joined(horizontals), _joined(verticals)
+
+
+def _strokes(page: Any) -> Iterator[tuple[float, float, float, float]]:
+    for shape in (*page.lines, *page.rects, *page.curves):
+        if min(shape["width"], shape["height"]) < _THIN:
+            yield shape["x0"], shape["top"], shape["x1"], shape["bottom"]
+        elif shape["stroke"] or shape["object_type"] == "curve":
+            points = shape["pts"]
+            closed = points[:1] if shape["object_type"] == "rect" else []
+            for (x0, y0), (x1, y1) in zip(points, [*points[1:], *closed], strict=False):
+                yield min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
+
+
+def _joined(pieces: list[_Rule]) -> list[_Rule]:
+    """Pieces that lie on one line and touch, as one rule."""
+    lines: list[list[_Rule]] = []
+    for piece in sorted(pieces):
+        if not lines or piece.at - lines[-1][0].at > _THIN:
+            lines.append([])
+        lines[-1].append(piece)
+    rules: list[_Rule] = []
+    for line in lines:
+        at = line[0].at
+        for piece in sorted(line, key=lambda piece: piece.start):
+            if rules and rules[-1].at == at and piece.start <= rules[-1].end + _THIN:
+                rules[-1] = rules[-1]._replace(end=max(rules[-1].end, piece.end))
+            else:
+                rules.append(piece._replace(at=at))
+    return rules
+
+
+def _lines(letters: Iterable[_Letter]) -> list[list[_Letter]]:
+    """A raised mark overlaps its line by more than the next line does."""
+    lines: list[list[_Letter]] = []
+    for letter in sorted(letters, key=lambda letter: letter.bottom):
+        last = lines[-1][-1] if lines else None
+        if last is None or last.bottom - letter.top < 0.4 * min(last.size, letter.size):
+            lines.append([])
+        lines[-1].append(letter)
+    return [sorted(line, key=lambda letter: letter.left) for line in lines]
+
+
+def _spelt(line: list[_Letter]) -> str:
+    """A wide gap stays wide, since it may be all that parts the columns of a table with no rules."""
+    text = line[0].text
+    for before, letter in pairwise(line):
+        gap = (letter.left - before.right) / (max(before.size, letter.size) or 1)
+        text += ("   " if gap > _COLUMN_GAP else " " if gap > 0.4 else "") + letter.text
+    return text
+
+
+def _cell_text(letters: list[_Letter], width: float) -> str:
+    text = ""
+    for line in _lines(letters):
+        free = width - (line[-1].right - line[0].left)
+        text += _spelt(line) + ("<br>" if free > _ROOM * line[0].size else " ")
+    return " ".join(text.removesuffix("<br>").split())

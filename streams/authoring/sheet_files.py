@@ -33,6 +33,10 @@ def read_sheet_file(path: Path) -> list[Sheet]:
         data = file.read(LARGEST_FILE + 1)
     if len(data) > LARGEST_FILE:
         raise InputError(f"is larger than the limit of {LARGEST_FILE // 2**20} MiB", place)
+    return sheets_in(data, place)
+
+
+def sheets_in(data: bytes, place: str) -> list[Sheet]:
     if b"%PDF-" in data[:1024]:
         return read_sheets(pdf_text(data, place), place)
     if data.startswith(b"PK\x03\x04"):

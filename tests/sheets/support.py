@@ -4,7 +4,7 @@ from criteria.rules.area import Area, Criterion
 from criteria.sheets.compiler import compile_sheet
 from criteria.sheets.grammar import read_wording
 from criteria.sheets.layout import read_sheets
-from criteria.sheets.spelling import tidy
+from criteria.sheets.spelling import squeezed, tidy
 from criteria.vocabulary import Level
 from streams.authoring.phrasing import Phrasing
 
@@ -71,6 +71,13 @@ def compiled(text):
 
 def rules(text):
     return [(row.hazard, row.level, row.when, row.lead) for row in compiled(text).criteria]
+
+
+def essentials(result):
+    """All that an import takes from a sheet. A line that wraps leaves a space in a wording."""
+    sheet = result.sheet
+    rows = [(row.row.label, row.fate, squeezed(repr(row.criteria))) for row in result.rows]
+    return sheet.name, sheet.regions, sheet.as_of, sheet.issuer, result.notes, rows
 
 
 def said(criterion):

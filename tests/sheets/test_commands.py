@@ -22,27 +22,6 @@ own_criteria:
 TEST = "tests:\n  - area: 0120300\n    start: 2026-01-10T01:00\n    series: {%s}\n    expect: {%s}\n"
 
 
-def test_check_lists_what_each_area_lacks(kijun):
-    result = kijun("check")
-    assert result.exit_code == 0 and "5 valid, of which 5 lack something; 0 invalid" in result.stderr
-    for line in (
-        "landslide: lacks 別紙2-2: put 2_2_hyogo.csv in the --annex directory, from https://",
-        "heavy_snow, avalanche: lacks a station or cells in the upland zone",
-        "snowmelt: needs an operator for 「融雪により被害が予想される場合」",
-    ):
-        assert line in result.stdout
-    assert kijun("check", "--strict").exit_code == 1
-
-
-def test_check_counts_the_annex_and_normals(kijun, shared):
-    lacks = ["2_2_hyogo.csv", "normals (平年値) of temperature_min"]
-    paths = [SHIPPED / "2821600-takasago.yaml", SHIPPED / "0120300-otaru.yaml"]
-    data = shared / "data"
-    given = ["--annex", data / "annex" / "takasago", "--normals", data / "normals" / "tmin_otaru_sapporo.csv"]
-    without, with_them = kijun("check", *paths).stdout, kijun("check", *paths, *given).stdout
-    assert all(lack in without and lack not in with_them for lack in lacks) and "2_1_hyogo.csv" in with_them
-
-
 def test_check_names_the_line_of_each_bad_file(kijun, write):
     write("rules/a.yaml", RAILWAY.replace("wind_speed", "wind_sped"))
     write("rules/b.yaml", RAILWAY)

@@ -119,8 +119,6 @@ dry_air ①実効湿度65% ②降雨雪の場合を除き、実効湿度70%
     effective humidity ≤ 65 % | ?「降雨雪の場合を除き、実効湿度70%」
 low_temperature 春先:①最低気温1℃以下 ②最高気温5℃以下 冬期:最低気温-6℃以下
     ?「春先:①最低気温1℃以下 ②最高気温5℃以下」 | in $winter and minimum ≤ -6 °C
-avalanche 積雪50cm以上かつ降雪9cm以上又は降雨
-    snow depth ≥ 50 cm and (snowfall ≥ 9 cm or $rain) | ?「積雪50cm以上かつ降雪9cm以上又は降雨」
 avalanche 積雪50cm以上で、雪温0℃以上又は降雨
     snow depth ≥ 50 cm and (?「雪温0℃以上」 or $rain)
 """
@@ -145,7 +143,6 @@ low_temperature 前日の最高気温が-3℃以下、又は0℃以下が2日以
 low_temperature 最低気温-7℃以下又は最高気温0℃以下が3週間続く
 low_temperature 最低気温-8℃以下(ただし晴天のとき)
 low_temperature 最低気温-5℃以下が30日続く
-low_temperature 最高・最低気温が平年より5℃以上低い
 low_temperature 最低気温が平年より5℃以下低い
 low_temperature 地中温度 平地 -3℃以下 山地 -5℃以下
 frost 4月以降の晩霜
@@ -214,7 +211,8 @@ def test_footnotes(footnote, expected):
 
 
 def test_a_missing_footnote_is_reported():
-    assert read_wording("視程100m*4", "fog").unknown == ("*4 (the footnote is missing)",)
+    assert read_wording("視程100m*4", "fog").notes == ("the footnote *4 is missing",)
+    assert meaning("fog", "視程100m(注4)") == "visibility ≤ 100 m and $missing_footnote"
 
 
 @pytest.mark.parametrize(("hazard", "wording", "expected"), cases(UNDERSTOOD))

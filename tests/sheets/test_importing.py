@@ -268,11 +268,15 @@ def test_a_bad_table_is_named(kijun, write, sheet, out, name, content, message):
 
 def test_the_real_tables_give_the_shipped_cells_and_stations(shared, kijun, write, out):
     text = (shared / "sheets" / "yubetsu.txt").read_text("utf-8").replace("発表官署 網走地方気象台", "")
-    given = [option for name in ("areas", "stations") for option in ("--tables", shared / "data" / name)]
+    given = [
+        option
+        for name in ("areas", "stations", "elevation")
+        for option in ("--tables", shared / "data" / name)
+    ]
     write("rules/new.yaml", format_area(Area("0155900", "湧別町", "013000")))
     assert kijun("import", write("a.txt", text), "--out", out, *given).exit_code == 0
     area, shipped = read_area(out / "new.yaml"), read_area(SHIPPED / "0155900-yubetsu.yaml")
-    assert area.cells == shipped.cells and set(area.stations) == set(shipped.stations)
+    assert area.cells == shipped.cells and set(area.stations) == {s for s in shipped.stations if s.measures}
 
 
 def test_both_of_jmas_station_tables_say_the_same(shared):

@@ -8,9 +8,8 @@ from reportlab.platypus import Paragraph, SimpleDocTemplate, Spacer, Table
 
 from criteria.errors import InputError
 from criteria.sheets.compiler import compile_sheet
-from criteria.sheets.spelling import squeezed
 from streams.authoring.sheet_files import read_sheet_file
-from tests.sheets.support import compiled, sheet_text
+from tests.sheets.support import compiled, essentials, sheet_text
 
 FONT = "HeiseiKakuGo-W5"
 
@@ -47,12 +46,6 @@ def drawn(text, widths, page=(595, 842)):
         file, pagesize=page, topMargin=10, bottomMargin=10, leftMargin=10, rightMargin=10
     ).build(story)
     return file.getvalue()
-
-
-def essentials(result):
-    """A line that wraps leaves a space in the wording."""
-    sheet = result.sheet
-    return sheet.name, sheet.regions, sheet.as_of, sheet.issuer, squeezed(repr(result.criteria))
 
 
 @pytest.mark.parametrize("page", [(595, 842), (595, 250)], ids=["one page", "several pages"])

@@ -1,5 +1,6 @@
 import csv
 import re
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -8,9 +9,10 @@ from hypothesis import strategies as st
 from criteria.rules import conditions as c
 from criteria.rules.files import SHIPPED, read_area
 from criteria.rules.standard import ANNEX_CRITERIA, FLOOD
-from criteria.sheets.compiler import Fate
+from criteria.sheets.compiler import Fate, compile_sheet
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS
-from tests.sheets.support import TOWNS, compiled, rules, said
+from streams.authoring.sheet_files import read_sheet_file
+from tests.sheets.support import TOWNS, compiled, essentials, rules, said
 
 
 def text_of(shared, town):
@@ -38,7 +40,7 @@ def test_no_row_is_lost(shared, town, rows, blank, judgement):
     sheet = compiled(text_of(shared, town))
     by_fate = {fate: [row.row.label for row in sheet.rows if row.fate is fate] for fate in Fate}
     assert (len(sheet.rows), by_fate[Fate.BLANK], by_fate[Fate.JUDGEMENT]) == (rows, blank, judgement)
-    assert not by_fate[Fate.PARTLY] + by_fate[Fate.NO_RULE] + list(sheet.notes)
+    assert not by_fate[Fate.PARTLY] + by_fate[Fate.NO_RULE] + by_fate[Fate.DOUBTFUL] + list(sheet.notes)
     assert {(row.hazard, row.level) for row in sheet.criteria} == {
         (key, level) for key, hazard in HAZARDS.items() for level in RAISED_LEVELS if hazard.code(level)
     }
@@ -71,7 +73,7 @@ def test_numbers_changed_on_a_sheet_are_found_in_the_same_rows(shared, town, ran
     before, after = compiled(text), compiled(changed)
     assert sum(len(_THRESHOLD.findall(row.row.wording)) for row in after.rows) > 30
     for old, new in zip(before.rows, after.rows, strict=True):
-        assert new.fate is old.fate
+        assert replace(new, doubts=()).fate is old.fate
         written = set(map(float, _THRESHOLD.findall(new.row.wording)))
         assert written <= numbers_in(new.criteria)
         assert numbers_in(new.criteria) - written <= numbers_in(old.criteria)
@@ -137,3 +139,48 @@ def test_wordings_of_other_towns(shared, line):
     assert re.sub("「.*?」", "", said(row.criteria[0])) == OTHER_TOWNS[line]
     assert len(row.unknown) == OTHER_TOWNS[line].count("?")
     assert all(words in row.row.wording for words in row.unknown)
+
+
+# What each line of cases/sheets/wordings.tsv says, in the file's order.
+ONCE_MISREAD = [
+    "24 h snowfall ≥ 40 cm | snow depth ≥ 70 cm and daily mean ≥ 4 °C",
+    "1 h precipitation ≥ 35 mm | 3 h precipitation ≥ 70 mm | ?",
+    "?",
+    "land: visibility < 150 m | sea: visibility < 600 m",
+    "1 h precipitation ≥ 55 mm",
+    "12 h snowfall ≥ 22 cm",
+    "wind ≥ 23 m/s",
+    "((land: wind ≥ 11 m/s) or (sea: wind ≥ 14 m/s)) and $missing_footnote",
+    "not 遠軽: wind ≥ 11 m/s | 遠軽: wind ≥ 14 m/s",
+    "wind ≥ 11 m/s and $with_snow",
+    "land: wind ≥ 11 m/s and $with_snow",
+    "$lightning_damage",
+    "lowland: 12 h snowfall ≥ 25 cm | upland: 12 h snowfall ≥ 45 cm",
+    "lowland: 6 h snowfall ≥ 25 cm or 12 h snowfall ≥ 35 cm | upland: 12 h snowfall ≥ 55 cm",
+    "in $winter and minimum ≤ -9 °C",
+    "daily mean against normal ≤ -3 °C on 2 days running and 3 more",
+    "lowland: minimum ≤ -12 °C and $unnamed_temperature"
+    " | upland: minimum ≤ -18 °C and $unnamed_temperature and $height_band",
+    "minimum humidity ≤ 35 % and effective humidity ≤ 55 %",
+    "wind > 22 m/s",
+]
+
+
+def test_wordings_that_were_once_misread(shared):
+    with (shared / "cases" / "sheets" / "wordings.tsv").open(encoding="utf-8") as file:
+        lines = list(csv.DictReader(file, delimiter="\t"))
+    for line, expected in zip(lines, ONCE_MISREAD, strict=True):
+        (row,) = compiled(f"{line['kind']}\t{line['wording'].replace(' // ', '<br>')}").rows
+        (criterion,) = row.criteria
+        assert re.sub("「.*?」", "", said(criterion)) == expected
+        assert HAZARDS[criterion.hazard].titles(criterion.level)[0].endswith(line["kind"])
+        assert not row.doubts
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["otaru-four-pages.pdf", "saza-one-page.pdf", "takasago-one-page.pdf", "otaru-pdftotext-layout.txt"],
+)
+def test_a_printed_sheet_gives_the_rules_of_its_text(shared, name):
+    (sheet,) = read_sheet_file(shared / "cases" / "sheets" / name)
+    assert essentials(compile_sheet(sheet)) == essentials(compiled(text_of(shared, name.split("-")[0])))
