@@ -11,15 +11,15 @@ import click
 
 from criteria.errors import InputError, quoted
 from criteria.rules.area import Area, Station
-from criteria.rules.files import SHIPPED, read_directory
+from criteria.rules.files import SHIPPED
 from criteria.rules.overrides import with_hold, with_stations
 from criteria.rules.ruleset import RuleSet, annex_areas
 from criteria.series.normals import Normals
 from criteria.times import parse_duration
 from criteria.vocabulary import Zone
+from streams.runners.rule_cache import read_cached
 from streams.sources.criteria_directory import annex_in, normals_in
-from streams.sources.files import StationNamer
-from streams.sources.files.normals import read_all_normals
+from streams.sources.naming import StationNamer
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class RuleOptions:
     def load(self) -> RuleSet:
         """Read the files as they are now."""
         annex = None
-        areas = read_directory(self.criteria or SHIPPED)
+        areas = read_cached(self.criteria or SHIPPED)
         known = {station.id: station for area in areas for station in area.stations}
         if directory := self.annex or annex_in(self.criteria):
             from streams.sources.grids import read_annex
@@ -70,6 +70,8 @@ class RuleOptions:
     def _normals(self, areas: list[Area]) -> Normals:
         if not (paths := [*normals_in(self.criteria), *self.normals]):
             return {}
+        from streams.sources.files.normals import read_all_normals  # the readers would slow a worker's start
+
         ruleset = RuleSet(areas)
         wanted = ruleset.offices_of_station.keys()
         normals = read_all_normals(paths, self.station_namer(ruleset, _note), wanted, _note)

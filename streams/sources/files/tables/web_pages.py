@@ -1,7 +1,5 @@
 """A saved web page, as the text of its captions and its tables of readings."""
 
-import email
-import email.policy
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -47,7 +45,9 @@ def page_text(blocks: Iterable[str], place: str, hints: TableHints) -> str:
 
 
 def _unpacked(archive: str, place: str) -> str:
-    for part in email.message_from_bytes(archive.encode(), policy=email.policy.compat32).walk():
+    import email  # slow to import, and seldom needed
+
+    for part in email.message_from_bytes(archive.encode()).walk():
         if part.get_content_type() == "text/html" and isinstance(
             data := part.get_payload(decode=True), bytes
         ):
