@@ -7,19 +7,21 @@ import signal
 import tempfile
 import time
 from pathlib import Path
-from random import Random
 
 import click
 
-from chaos.faults import FAULTS, SHORT, schedule
+from chaos.faults import FAULTS, SHORT
+from chaos.plans import make_plan
+from chaos.releases import EARLIER, has_earlier_release
 from chaos.report import report
-from chaos.runs import Plan, run
+from chaos.runs import run
 from chaos.stage import Stalled
 from chaos.story import MOST_CHAPTERS
+from chaos.upgrade import UPGRADE
 from deploy.kafka.launcher import LaunchError
 
 _DATA = Path(__file__).resolve().parents[2] / "shared/data"
-_ROUNDS = 4
+_FAULTS = 100
 
 
 @click.command()
@@ -27,18 +29,29 @@ _ROUNDS = 4
 @click.option(
     "--faults",
     type=click.IntRange(1, MOST_CHAPTERS),
-    help=f"How many. [default: {_ROUNDS} of each kind, {_ROUNDS * len(FAULTS)} in all]",
+    help=f"How many. [default: {_FAULTS}; with --short or --only, one of each kind]",
 )
-@click.option("--short", is_flag=True, help=f"One broker, and {len(SHORT)} kinds of fault once each.")
+@click.option("--short", is_flag=True, help=f"One broker, and {len(SHORT) + 1} kinds of fault.")
+@click.option(
+    "--at-once",
+    type=click.IntRange(1, 16),
+    default=3,
+    show_default=True,
+    help="Installations that share the faults. With 1, recovery is timed with less else running.",
+)
 @click.option("--only", metavar="TEXT", help="Only the kinds of fault with this in their name.")
-def main(seed: int, faults: int | None, short: bool, only: str | None) -> None:
+def main(seed: int, faults: int | None, short: bool, at_once: int, only: str | None) -> None:
     """Send real data through real Kafka while things die, and compare with an undisturbed run."""
     if not _DATA.is_dir():
         raise click.ClickException(f"JMA's real data is needed in {_DATA}")
-    if not (kinds := [kind for kind in (SHORT if short else FAULTS) if (only or "") in kind]):
-        raise click.BadParameter(f"matches none of: {'; '.join(SHORT if short else FAULTS)}")
-    order = schedule(kinds, faults or len(kinds) * (1 if short else _ROUNDS), Random(seed))
-    plan = Plan(seed, order, 1 if short else 3, _DATA)
+    known = [*(SHORT if short else FAULTS), UPGRADE]
+    if not has_earlier_release():
+        click.echo(
+            f"Leaving out the {known.pop()}: commit {EARLIER} is not in this clone's history", err=True
+        )
+    if not (kinds := [kind for kind in known if (only or "") in kind]):
+        raise click.BadParameter(f"matches none of: {'; '.join(known)}", param_hint="--only")
+    plan = make_plan(seed, kinds, faults or (len(kinds) if short or only else _FAULTS), at_once)
 
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # our own clients meet the faults too
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
@@ -49,9 +62,12 @@ def main(seed: int, faults: int | None, short: bool, only: str | None) -> None:
 
     say(f"Seed {seed}. The logs are in {directory}, and are kept unless the run passes")
     try:
-        result = asyncio.run(run(plan, directory, say))
+        result = asyncio.run(run(plan, 1 if short else 3, _DATA, directory, say))
     except* (Stalled, LaunchError) as failures:
-        raise click.ClickException(str(failures.exceptions[0])) from None
+        failure: BaseException = failures
+        while isinstance(failure, BaseExceptionGroup):
+            failure = failure.exceptions[0]
+        raise click.ClickException(str(failure)) from None
     click.echo("\n".join(report(result)))
     if not result.passed:
         raise SystemExit(1)

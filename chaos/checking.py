@@ -2,13 +2,74 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
 import orjson
 
 from criteria.records.alerts import Alert
 from criteria.vocabulary import Level
+from streams.kafka.dead_letters import DeadLetter
 
 Chains = dict[str, list[Alert]]  # by area/hazard
+
+# The story is clean. Its readings are refused for their age only: when late, or when sent again.
+_NEVER_REFUSED_AS = frozenset({"malformed", "bad_tile", "future", "no_rules", "engine_error"})
+# In the storm of the upgrade, both releases must find these.
+_STORMS_HAZARDS = "heavy_snow", "landslide"
+
+
+@dataclass(frozen=True)
+class Output:
+    alerts: list[bytes]
+    levels: dict[str, bytes]
+    dead_letters: list[DeadLetter]
+
+    def payloads(self, kind: str) -> set[str]:
+        return {letter.get("payload", "") for letter in self.dead_letters if letter["kind"] == kind}
+
+
+def problems_of(seen: Output, reference: Output) -> list[str]:
+    unreported = reference.payloads("late_exceedance") - seen.payloads("late_exceedance")
+    return [
+        *alert_problems(seen.alerts, reference.alerts),
+        *level_problems(seen.levels, reference.levels),
+        *(f"a late exceedance went unreported: {payload}" for payload in sorted(unreported)),
+        *_wrong_refusals(seen),
+    ]
+
+
+def upgrade_problems(seen: Output, before: Sequence[bytes], reference: Output) -> list[str]:
+    """Releases may judge differently, so this asks what must hold anyway. `before` is the old one's alone."""
+    chains = _chains(seen.alerts)
+    problems = [*_unequal_repeats(seen.alerts), *_wrong_refusals(seen)]
+    for key, chain in chains.items():
+        problems += (f"{key}: {problem}" for problem in _breaks(chain))
+        shown, last = orjson.loads(seen.levels.get(key, b"{}")).get("level"), chain[-1]
+        if shown is None or max(Level(shown).rank, 0) != max(Level(last["level"]).rank, 0):
+            problems.append(f"{key}: wrong level: {shown}, after {_named(last)}")
+    for key, expected in _chains(reference.alerts).items():
+        if expected[0]["hazard"] in _STORMS_HAZARDS and _peak(chains.get(key, [])) < _peak(expected):
+            problems.append(f"{key}: lost: the peak of the storm")
+    in_force = {key: old for key, old in _chains(before).items() if Level(old[-1]["level"]).rank > 0}
+    if not any(len(chains[key]) > len(old) for key, old in in_force.items()):
+        problems.append("no level was in force across the upgrade, so it proves nothing")
+    return problems
+
+
+def webhook_problems(answered: Sequence[bytes], taken: Sequence[bytes], published: Output) -> list[str]:
+    """An alert that it refused may stay undelivered, if that is reported and a later one has got through."""
+    problems, ours = alert_problems(answered, published.alerts), _chains(taken)
+    reported = {orjson.loads(payload)["id"] for payload in published.payloads("undelivered")}
+    for alert in map(orjson.loads, sorted(set(answered) - set(taken))):
+        if alert["id"] not in reported:
+            problems.append(f"{alert['area']}/{alert['hazard']}: dropped in silence: {_named(alert)}")
+    for key, chain in _chains(published.alerts).items():
+        if any(earlier["seq"] > later["seq"] for earlier, later in pairwise(ours[key])):
+            problems.append(f"{key}: out of order")
+        elif ours[key][-1:] != chain[-1:]:
+            problems.append(f"{key}: left without its last alert: {_named(chain[-1])}")
+    return [f"at the webhook, {problem}" for problem in problems]
 
 
 def alert_problems(seen: Sequence[bytes], reference: Sequence[bytes]) -> list[str]:
@@ -28,6 +89,16 @@ def level_problems(seen: Mapping[str, bytes], reference: Mapping[str, bytes]) ->
         for key in sorted(seen.keys() | reference.keys())
         if seen.get(key) != reference.get(key)
     ]
+
+
+def _wrong_refusals(seen: Output) -> Iterator[str]:
+    for letter in seen.dead_letters:
+        if letter["kind"] in _NEVER_REFUSED_AS:
+            yield f"good input was refused as {letter['kind']}: {letter['reason']}"
+
+
+def _peak(chain: Iterable[Alert]) -> int:
+    return max((Level(alert["level"]).rank for alert in chain), default=0)
 
 
 def _unequal_repeats(seen: Iterable[bytes]) -> Iterator[str]:

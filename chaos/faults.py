@@ -2,19 +2,22 @@
 
 import asyncio
 import shutil
+import time
 from collections import defaultdict
 from collections.abc import Awaitable, Callable
 from functools import partial
-from random import Random
 from signal import SIGCONT, SIGKILL, SIGSTOP
 
 from chaos.processes import Process, until
 from chaos.scene import Scene
 from chaos.stage import Stage
 from chaos.traps import Step
+from criteria.times import DAY, parse_time
 from deploy.kafka.launcher import Node
 
 Fault = Callable[[Scene], Awaitable[None]]
+
+_TICKS_SECONDS = 2.2  # a worker ticks each second
 
 
 async def kill(scene: Scene) -> None:
@@ -116,14 +119,14 @@ async def recover_from_compacted_changelog(scene: Scene) -> None:
 
 async def send_all_again(scene: Scene) -> None:
     await scene.moment()
-    await scene.stage.feed(scene.chapters)
+    await scene.stage.feed(scene.sent_so_far)
     await scene.recovery()
 
 
 async def kill_feeder(scene: Scene) -> None:
-    stage, chapter = scene.stage, scene.chapters[-1:]
+    stage, chapter = scene.stage, scene.chapter.messages
     stage.start_feeder(chapter)
-    await stage.trap.catch(Step.FEEDING, SIGKILL)
+    scene.missed_its_step = not await stage.trap.catch(Step.FEEDING, SIGKILL)
     scene.strike()
     await stage.feed(chapter)
     await stage.wait_until_judged()
@@ -138,10 +141,31 @@ async def kill_notifier(scene: Scene) -> None:
     await stage.notifier.ended()
     scene.strike()
     stage.start_notifier()
-    await stage.wait_until_judged()
-    published = {record.value for record in await stage.records(stage.topics.alerts)}
-    await until(lambda: published.issubset(stage.webhook.bodies))
+    await _webhook_has_seen_all(stage)
     scene.recovered()
+
+
+async def refuse_alerts(scene: Scene) -> None:
+    """It has recovered when the alerts behind the refused ones are through."""
+    webhook = scene.stage.webhook
+    webhook.refuse(scene.random.randint(1, 5))
+    scene.begin()
+    await until(lambda: webhook.has_refused)
+    scene.strike()
+    await scene.recovery()
+    await _webhook_has_seen_all(scene.stage)
+    scene.recovered()
+    webhook.refuse(0)
+
+
+async def set_a_clock_ahead(scene: Scene) -> None:
+    """By enough to end every hold and expire every level."""
+    await _with_wrong_clocks(scene, [_any_worker(scene)], 2 * DAY)
+
+
+async def reset_all_clocks(scene: Scene) -> None:
+    """As a flat battery does. All the input then seems to be of the future."""
+    await _with_wrong_clocks(scene, scene.stage.crew.workers, parse_time("2000-01-01T00:00") - time.time())
 
 
 async def compacted_checkpoints(stage: Stage) -> int:
@@ -150,6 +174,26 @@ async def compacted_checkpoints(stage: Stage) -> int:
     for record in await stage.records(stage.topics.checkpoints):
         offsets[record.partition].append(record.offset)
     return sum(left[-1] + 1 - len(left) for left in offsets.values())
+
+
+async def _with_wrong_clocks(scene: Scene, workers: list[Process], shift: float) -> None:
+    """They jump while the stream is silent with levels in force, and jump back while it is silent again."""
+    await scene.sent(scene.chapter.tiles[-1] + 1)
+    await scene.stage.wait_until_judged()
+    await asyncio.sleep(_TICKS_SECONDS / 2)
+    for seconds in (shift, 0):
+        for worker in workers:
+            worker.shift_clock(seconds)
+        await asyncio.sleep(_TICKS_SECONDS)
+        if seconds:
+            scene.strike()
+            await scene.recovery()
+
+
+async def _webhook_has_seen_all(stage: Stage) -> None:
+    await stage.wait_until_judged()
+    published = {record.value for record in await stage.records(stage.topics.alerts)}
+    await until(lambda: published.issubset(stage.webhook.answered))
 
 
 def _any_worker(scene: Scene) -> Process:
@@ -168,6 +212,14 @@ def _killed(step: Step) -> str:
 
 SENT_TWICE = "all input so far sent again"
 KILLED_AFTER_JUDGING = _killed(Step.JUDGED)
+FEEDER_KILLED = "feeder killed"
+MISSED = "struck at random, since its step never came"
+
+# Every installation on the cluster would feel these.
+CLUSTER_FAULTS: dict[str, Fault] = {
+    "all brokers killed and restarted": restart_brokers,
+    "leader lost": lose_leader,
+}
 
 FAULTS: dict[str, Fault] = {
     "worker killed at a random moment": kill,
@@ -178,13 +230,15 @@ FAULTS: dict[str, Fault] = {
     "worker leaves": leave,
     "network to a worker goes silent": silence_network,
     "network to a worker is reset": reset_network,
-    "all brokers killed and restarted": restart_brokers,
-    "leader lost": lose_leader,
     "all workers killed, local state deleted": delete_local_state,
     "all workers killed, changelog compacted": recover_from_compacted_changelog,
-    "feeder killed": kill_feeder,
+    "a worker's clock jumps two days ahead": set_a_clock_ahead,
+    "all workers' clocks fall back to 2000": reset_all_clocks,
+    FEEDER_KILLED: kill_feeder,
     "notifier killed": kill_notifier,
+    "webhook refuses some alerts": refuse_alerts,
     SENT_TWICE: send_all_again,
+    **CLUSTER_FAULTS,
 }
 
 # On one broker, and quick.
@@ -193,18 +247,9 @@ SHORT = (
     f"worker frozen {Step.SENT}",
     "network to a worker is reset",
     "all workers killed, changelog compacted",
-    "feeder killed",
+    "a worker's clock jumps two days ahead",
+    FEEDER_KILLED,
     "notifier killed",
+    "webhook refuses some alerts",
     SENT_TWICE,
 )
-
-
-def schedule(kinds: list[str], count: int, random: Random) -> list[str]:
-    """Every kind comes once before any comes twice. The last sends the whole input again."""
-    order: list[str] = []
-    while len(order) < count:
-        order[:0] = random.sample(kinds, len(kinds))
-    order = order[-count:]
-    if SENT_TWICE in order:
-        order.append(order.pop(count - 1 - order[::-1].index(SENT_TWICE)))
-    return order

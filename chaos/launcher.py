@@ -4,13 +4,16 @@ python -m chaos.launcher NAME TRAP_DIRECTORY [--broken] COMMAND...
 """
 
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from aiokafka import AIOKafkaProducer
 
-from chaos.traps import Step, Trap
+from chaos.traps import CLOCK_FILE, Step, Trap
 from streams.cli import main as kijun
 from streams.kafka import Connection
 
@@ -35,6 +38,21 @@ def name_connections(name: str) -> None:
     @wraps_method(Connection, "_settings")
     def settings(real: Any, connection: Connection) -> Any:
         return real(connection) | {"client_id": name}
+
+
+def follow_clock_file() -> None:
+    """Shift `time.time`, which is the only wall clock that kijun reads. The machine's is left alone."""
+    true_time, shift = time.time, 0.0
+
+    def follow() -> None:
+        nonlocal shift
+        while True:
+            with suppress(FileNotFoundError):
+                shift = float(Path(CLOCK_FILE).read_text())
+            time.sleep(0.1)
+
+    time.time = lambda: true_time() + shift
+    threading.Thread(target=follow, daemon=True).start()
 
 
 def trap_feeder(trap: Trap) -> None:
@@ -108,6 +126,7 @@ def break_commit_order() -> None:
 def main() -> None:
     name, directory, *command = sys.argv[1:]
     name_connections(name)
+    follow_clock_file()
     if command[0] == "--broken":
         break_commit_order()
         del command[0]

@@ -8,6 +8,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, supp
 from functools import partial
 
 from deploy.kafka.launcher import HOST
+from streams.kafka.connection import GENERATION_MARK
 
 # A Kafka request begins with its size, API key, version, correlation id, and the length of the client's id.
 _REQUEST = struct.Struct(">ihhih")
@@ -55,7 +56,7 @@ class Network:
             name = await requests.readexactly(_REQUEST.unpack(head)[-1])
             replies, to_broker = await asyncio.open_connection(HOST, port)
             held.callback(to_broker.close)
-            if (client := name.decode()) not in self._refused:
+            if (client := name.decode().partition(GENERATION_MARK)[0]) not in self._refused:
                 self._sockets[client].add(to_client)
                 held.callback(self._sockets[client].remove, to_client)
                 to_broker.write(head + name)

@@ -11,12 +11,14 @@ from random import Random
 
 import aiohttp
 
+from chaos.releases import ROOT
+from chaos.traps import CLOCK_FILE
 from deploy.kafka.launcher import HOST, free_ports
 
 SESSION_SECONDS = 3
+_PARTITIONS = 4
 # Short for many checkpoints to compact, and long for much of the log to judge again.
 _CHECKPOINT_INTERVALS = "2s", "20s"
-_ROOT = Path(__file__).parents[1]
 
 
 async def until(condition: Callable[[], object]) -> None:
@@ -27,14 +29,15 @@ async def until(condition: Callable[[], object]) -> None:
 class Process(subprocess.Popen[bytes]):
     """Its working, home and temporary directory is `home`, so whatever it keeps locally is there."""
 
-    def __init__(self, home: Path, arguments: Sequence[object]) -> None:
-        self.name, self.home = home.name, home
+    def __init__(self, root: Path, home: Path, arguments: Sequence[object]) -> None:
+        """`root` holds the release to run."""
+        self.name, self.home, self.log = f"{home.parent.name}-{home.name}", home, home.with_suffix(".log")
         home.mkdir()
         # The user's own KIJUN_SLACK must not be sent a winter of alerts.
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("KIJUN_")}
-        own = {"PYTHONPATH": str(_ROOT), "HOME": str(home), "TMPDIR": str(home), "no_proxy": "*"}
+        own = {"PYTHONPATH": str(root), "HOME": str(home), "TMPDIR": str(home), "no_proxy": "*"}
         command = [sys.executable, "-m", "chaos.launcher", self.name, home.parent, *arguments]
-        with home.with_suffix(".log").open("wb") as log:
+        with self.log.open("wb") as log:
             super().__init__(
                 list(map(str, command)),
                 stdin=subprocess.DEVNULL,
@@ -44,6 +47,11 @@ class Process(subprocess.Popen[bytes]):
                 env=inherited | own,
             )
 
+    def shift_clock(self, seconds: float) -> None:
+        """From now on its wall clock is this far ahead of the true time."""
+        (draft := self.home / "draft").write_text(str(seconds))
+        draft.rename(self.home / CLOCK_FILE)
+
     async def ended(self) -> int:
         await until(lambda: self.poll() is not None)
         return self.returncode
@@ -51,15 +59,18 @@ class Process(subprocess.Popen[bytes]):
 
 class Processes:
     def __init__(self, directory: Path, common_options: Sequence[str]) -> None:
+        self.root = ROOT  # of the release that is started from now on
         self._directory = directory
         self._common_options = common_options
         self._numbers = count(1)
         self._started: list[Process] = []
 
-    def start(self, command: str, *options: object, broken: bool = False) -> Process:
+    def start(
+        self, command: str, *options: object, broken: bool = False, root: Path | None = None
+    ) -> Process:
         home = self._directory / f"{command}-{next(self._numbers)}"
         arguments = [*["--broken"] * broken, command, *options, *self._common_options]
-        self._started.append(Process(home, arguments))
+        self._started.append(Process(root or self.root, home, arguments))
         return self._started[-1]
 
     def kill_all(self) -> None:
@@ -75,7 +86,7 @@ class Crew:
         self.size = 2
         self.gave_up = 0  # workers that exited with an error, rather than by our signal
         self._processes = processes
-        self._options = ["--session-timeout", f"{SESSION_SECONDS}s", *options]
+        self.options = ["--session-timeout", f"{SESSION_SECONDS}s", "--partitions", _PARTITIONS, *options]
         self._random = random
         self._broken = broken
         self._urls: dict[Process, str] = {}
@@ -98,7 +109,7 @@ class Crew:
         while len(self._urls) < self.size:
             (port,) = free_ports(1)
             own = "--port", port, "--checkpoint-every", self._random.choice(_CHECKPOINT_INTERVALS)
-            worker = self._processes.start("worker", *self._options, *own, broken=self._broken)
+            worker = self._processes.start("worker", *self.options, *own, broken=self._broken)
             self._urls[worker] = f"http://{HOST}:{port}"
 
     async def wait_until_all_answer(self, path: str) -> None:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from statistics import median
 
-from chaos.faults import FAULTS
+from chaos.faults import FAULTS, MISSED
 from chaos.runs import Result
+from chaos.upgrade import UPGRADE
 
 _PROBLEMS_SHOWN = 20
 
@@ -12,12 +13,15 @@ _PROBLEMS_SHOWN = 20
 def report(result: Result) -> Iterator[str]:
     yield "| fault | times | median recovery, s | longest, s |"
     yield "|---|--:|--:|--:|"
-    for kind in FAULTS:
+    for kind in (*FAULTS, UPGRADE, MISSED):
         if seconds := result.recoveries.get(kind):
             yield f"| {kind} | {len(seconds)} | {median(seconds):.1f} | {max(seconds):.1f} |"
     yield ""
-    yield f"- Faults: {sum(map(len, result.recoveries.values()))}"
-    yield f"- Alerts: {result.alerts:,}. Repeats: {result.repeats:,}, and {result.webhook_repeats:,} at the webhook"
+    yield f"- Faults: {result.faults}"
+    yield f"- Alerts: {result.alerts:,}, of which {result.on_forecasts:,} on forecasts"
+    yield f"- Late exceedances reported: {result.late_exceedances:,}"
+    yield f"- Alerts that the webhook refused, and that were set aside: {result.set_aside:,}"
+    yield f"- Repeats: {result.repeats:,}, and {result.webhook_repeats:,} at the webhook"
     yield f"- Levels compared at the end: {result.levels:,}"
     yield f"- Checkpoints that compaction removed: {result.compacted:,}"
     yield f"- Workers that exited with an error, and were replaced: {result.gave_up}"

@@ -20,10 +20,12 @@ class Scene:
     def __init__(self, stage: Stage, chapters: Sequence[Chapter], random: Random) -> None:
         """`chapters` are those so far. The last is to be sent."""
         self.stage = stage
-        self.chapters = chapters
+        self.chapter = chapters[-1]
         self.random = random
         self.recovery_seconds = 0.0
-        self._messages = chapters[-1].messages
+        self.missed_its_step = False
+        self._earlier = [message for chapter in chapters[:-1] for message in chapter.messages]
+        self._messages = self.chapter.messages
         self._sent = self._allowed = 0
         self._struck_at = 0.0
 
@@ -37,15 +39,26 @@ class Scene:
 
         await publish_all(self.stage.connection, one_by_one())
 
+    @property
+    def sent_so_far(self) -> list[Message]:
+        return self._earlier + self._messages[: self._sent]
+
+    def allow(self, count: int) -> None:
+        self._allowed = min(max(self._allowed, count), len(self._messages))
+
+    async def sent(self, count: int) -> None:
+        self.allow(count)
+        await until(lambda: self._sent >= min(count, len(self._messages)))
+
     def begin(self) -> None:
-        self._allowed = max(self._allowed, len(self._messages) - _KEPT_BACK)
+        self.allow(len(self._messages) - _KEPT_BACK)
 
     def finish(self) -> None:
-        self._allowed = len(self._messages)
+        self.allow(len(self._messages))
 
     async def moment(self) -> None:
         """Return just after a message has reached Kafka, with alerts of this chapter still to come."""
-        tiles = self.chapters[-1].tiles
+        tiles = self.chapter.tiles
         place = self.random.choice([self.random.choice(tiles), self.random.randrange(tiles[0])])
         self.begin()
         await until(lambda: self._sent > place)
@@ -58,6 +71,10 @@ class Scene:
         self.begin()
         pid = await self.stage.trap.catch(step, signal)
         self.strike()
+        if pid is None:  # the fault still strikes, but is not counted as one at that step
+            self.missed_its_step = True
+            (worker := self.random.choice(self.stage.crew.workers)).send_signal(signal)
+            return worker
         return (workers | {worker.pid: worker for worker in self.stage.crew.workers})[pid]
 
     def strike(self) -> None:
@@ -66,8 +83,7 @@ class Scene:
     async def recovery(self) -> None:
         """Return when every office has judged all before the strike, and readings that were sent after it."""
         # The message in hand may have left before the strike.
-        self._allowed = max(self._allowed, self._sent + 2)
-        await until(lambda: self._sent == self._allowed)
+        await self.sent(max(self._allowed, self._sent + 2))
         await self.stage.wait_until_judged()
         self.recovered()
 

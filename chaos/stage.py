@@ -1,31 +1,34 @@
 """One installation of kijun on a cluster: its workers, its notifier and the webhook."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+import tempfile
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 from typing import Any, TypeVar
 
+import orjson
 from aiohttp import web
 from aiokafka import ConsumerRecord
 from aiokafka.errors import KafkaError
 
+from chaos.checking import Output
 from chaos.network import Network
 from chaos.processes import Crew, Process, Processes
-from chaos.story import Chapter, Story
+from chaos.story import Message, Story, save
 from chaos.traps import Trap
 from chaos.webhook import Webhook
 from criteria.errors import InputError
 from deploy.kafka.launcher import HOST, Cluster
-from streams.kafka import Connection, read_topic
+from streams.kafka import Connection, publish_all, read_topic
 from streams.kafka.progress import wait_until_judged
 from streams.outputs.serving import listen, serving, url_of
 
 T = TypeVar("T")
 
-_PARTITIONS = 4
+PATIENCE = 300  # for any one fault
 _ATTEMPT_SECONDS = 20
 
 
@@ -44,9 +47,11 @@ class World:
 
 
 class Stage:
-    def __init__(self, world: World, name: str, seed: int, broken: bool = False) -> None:
+    def __init__(
+        self, world: World, name: str, seed: int, broken: bool = False, rule_options: Sequence[str] = ()
+    ) -> None:
         self.world = world
-        directory = world.directory / name
+        self._directory = directory = world.directory / name
         directory.mkdir()
         # By the brokers' own listener. Only the processes under test go through the proxy.
         self.connection = Connection(
@@ -55,31 +60,41 @@ class Stage:
         self.topics = self.connection.topics
         self.trap = Trap(directory)
         self.webhook = Webhook()
-        self._processes = Processes(directory, ["--broker", world.cluster.address, "--prefix", name])
-        self.crew = Crew(self._processes, world.story.rule_options, Random(seed), broken)
+        self.processes = Processes(directory, ["--broker", world.cluster.address, "--prefix", name])
+        self.crew = Crew(self.processes, rule_options or world.story.rule_options, Random(seed), broken)
         self._listener = listen(HOST, 0)
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        await self.connection.ensure_topics(
-            *self.topics.public, *self.topics.sharded, log_partitions=_PARTITIONS
-        )
+        """The workers make the topics, so that those of an earlier release are as it made them."""
         async with AsyncExitStack() as held:
             await held.enter_async_context(serving(self._listener, [web.post("/", self.webhook.receive)]))
-            held.callback(self._processes.kill_all)
+            held.callback(self.processes.kill_all)
             held.callback(asyncio.create_task(self.crew.supervise()).cancel)
+            async with patience(f"starting {self.connection.prefix}"):
+                await self.crew.wait_until_all_answer("/readyz")
             yield
 
     def start_notifier(self) -> None:
-        self.notifier = self._processes.start("notify", "--webhook", url_of(self._listener))
+        self.notifier = self.processes.start("notify", "--webhook", url_of(self._listener))
 
-    def start_feeder(self, chapters: Iterable[Chapter]) -> Process:
-        return self._processes.start("feed", "--strict", *(chapter.directory for chapter in chapters))
+    def start_feeder(self, messages: Iterable[Message]) -> Process:
+        save(messages, directory := Path(tempfile.mkdtemp(prefix="input-", dir=self._directory)))
+        return self.processes.start("feed", "--strict", directory)
 
-    async def feed(self, chapters: Iterable[Chapter]) -> None:
-        feeder = self.start_feeder(chapters)
+    async def feed(self, messages: Iterable[Message]) -> None:
+        feeder = self.start_feeder(messages)
         if await feeder.ended():
             raise Stalled(f"{feeder.name} failed")
+
+    async def send(self, messages: Iterable[Message]) -> None:
+        """One by one and in this order, where `feed` would sort them."""
+
+        async def one_by_one() -> AsyncIterator[list[Message]]:
+            for message in messages:
+                yield [message]
+
+        await publish_all(self.connection, one_by_one())
 
     async def wait_until_judged(self) -> None:
         await _insisting(lambda: wait_until_judged(self.connection))
@@ -91,6 +106,15 @@ class Stage:
 
         return await _insisting(read)
 
+    async def output(self) -> Output:
+        topics = self.topics.alerts, self.topics.levels, self.topics.dead_letters
+        alerts, levels, letters = await asyncio.gather(*map(self.records, topics))
+        return Output(
+            [record.value for record in alerts],
+            {record.key.decode(): record.value for record in levels},
+            [orjson.loads(record.value) for record in letters],
+        )
+
     async def partitions(self, *topics: str) -> list[dict[str, Any]]:
         """Each with its `leader`, `replicas` and `isr`. Of all topics, unless some are named."""
 
@@ -100,6 +124,15 @@ class Stage:
                 return [partition for topic in described for partition in topic["partitions"]]
 
         return await _insisting(describe)
+
+
+@asynccontextmanager
+async def patience(what: str) -> AsyncIterator[None]:
+    try:
+        async with asyncio.timeout(PATIENCE):
+            yield
+    except TimeoutError:
+        raise Stalled(f"no end after {PATIENCE} s of: {what}") from None
 
 
 async def _insisting(attempt: Callable[[], Awaitable[T]]) -> T:

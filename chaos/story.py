@@ -1,11 +1,12 @@
 """The input: 札幌's winter for the five shipped areas, and Typhoon Noru's soil index for Kyoto's 26.
 
-The typhoon is two files, so it is moved in time to come once in every chapter. Every fault then meets both
-readings and tiles, and a burst of alerts.
+Two parts are generated from it. A second station, which comes late, has 札幌's weather of a year before. The
+forecasts are the real next day with seeded errors. The typhoon is two files, so it is moved in time to come once
+in every chapter. Every fault then meets readings, forecasts and tiles, and a burst of alerts.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from pathlib import Path
 from random import Random
 
@@ -17,58 +18,95 @@ from criteria.records.tiles import Tile, encode_tile
 from criteria.rules.area import Station
 from criteria.rules.files import SHIPPED, format_area, read_directory
 from criteria.rules.overrides import with_stations
-from criteria.times import HOUR, parse_time
+from criteria.times import DAY, HOUR, parse_time
 from streams.cli.rule_options import RuleOptions
 from streams.sources.files import ReadContext, StationNamer, read_file
 
-WINTER = parse_time("2021-11-01T00:00"), parse_time("2022-04-01T00:00")
-MOST_CHAPTERS = 200  # each needs hours enough for the typhoon, and some after it
+SAPPORO, LATE = STATIONS = "14163", "generated-late"
+CHAPTER = 36 * HOUR
+MIDWINTER = parse_time("2022-01-15T00:00")
+SNOWSTORM = parse_time("2022-02-05T12:00")  # its first chapter brings 60 cm
+MOST_CHAPTERS = 1000
 
-_SAPPORO = "14163"
-_MESSAGES = 24  # of readings in a chapter, at most
-_MESSAGES_AFTER_THE_TYPHOON = 8
+_STEP = 3 * HOUR  # of readings in a message
+_LAGS = 1, 1, 2, 2, 3, 7  # in hours. At the last, an exceedance is too late to stand and must be reported.
+_RUN_EVERY = 12 * HOUR
+_STEPS_AFTER_THE_TYPHOON = 4
 
 Message = Readings | Tile
 
 
 @dataclass(frozen=True)
 class Chapter:
-    messages: list[Message]
-    directory: Path  # the same, as files for `kijun feed`
+    messages: list[Message]  # in order of arrival
 
     @property
     def tiles(self) -> list[int]:
         return [place for place, message in enumerate(self.messages) if isinstance(message, Tile)]
 
 
-@dataclass(frozen=True)
 class Story:
-    rule_options: tuple[str, ...]
-    chapters: list[Chapter]
+    def __init__(self, data: Path, directory: Path) -> None:
+        """`data` holds JMA's files. The rule files are written to `directory`."""
+        self.annex = data / "annex/kyoto_stand_in"
+        self.rule_options = "--criteria", str(directory), "--annex", str(self.annex)
+        directory.mkdir(parents=True)
+        for area in read_directory(SHIPPED):
+            text = format_area(with_stations(area, list(map(Station, STATIONS))))
+            (directory / f"{area.code}.yaml").write_text(text, encoding="utf-8")
+
+        records = read_file(data / "hourly/sapporo_2016-2025.csv", ReadContext())
+        self._real = real = Readings.join([record for record in records if isinstance(record, Readings)])
+        self._late = replace(real, station=np.full(len(real), LATE), time=real.time + 365 * DAY)
+        self._typhoon = _typhoon(data, self.annex)
+
+    def chapters(self, start: int, count: int, random: Random) -> list[Chapter]:
+        heard_until, chapters = start, []
+        for begin in range(start, start + count * CHAPTER, CHAPTER):
+            steps = range(begin + _STEP, begin + CHAPTER + 1, _STEP)
+            landfall, lag = random.choice(steps[1:-_STEPS_AFTER_THE_TYPHOON]), random.choice(_LAGS) * HOUR
+            messages: list[Message] = []
+            for now in steps:
+                messages.append(_between(self._real, now - _STEP, now))
+                if now - lag > heard_until:
+                    messages.append(_between(self._late, heard_until, heard_until := now - lag))
+                if (now - begin) % _RUN_EVERY == 0:
+                    messages.append(self._forecast(now, random))
+                if now == landfall:
+                    messages += self._typhoon_at(now)
+            chapters.append(Chapter([one for one in messages if isinstance(one, Tile) or len(one)]))
+        return chapters
+
+    def _forecast(self, issued: int, random: Random) -> Readings:
+        truth = _between(self._real, issued, issued + DAY)
+        values = {
+            "temperature": truth.column("temperature") + random.uniform(-2, 2),
+            "wind_speed": truth.column("wind_speed") * random.uniform(0.8, 1.5),
+            "precipitation_1h": truth.column("precipitation_1h") * random.uniform(0.5, 1.5),
+            "snowfall_1h": truth.column("snowfall_1h") * random.uniform(0.5, 1.5),
+        }
+        rounded = {element: column.round(1) for element, column in values.items()}
+        return replace(truth, issued=np.full(len(truth), issued), values=rounded)
+
+    def _typhoon_at(self, hour: int) -> Iterator[Tile]:
+        shift = hour - self._typhoon[0].known_at // HOUR * HOUR
+        for tile in self._typhoon:
+            times = tuple(time + shift for time in tile.times)
+            yield replace(tile, times=times, issued=tile.issued and tile.issued + shift)
 
 
-def write_story(data: Path, directory: Path, chapters: int, random: Random) -> Story:
-    """`data` holds JMA's files."""
-    criteria, annex = directory / "criteria", data / "annex/kyoto_stand_in"
-    criteria.mkdir(parents=True)
-    for area in read_directory(SHIPPED):
-        text = format_area(with_stations(area, [Station(_SAPPORO)]))
-        (criteria / f"{area.code}.yaml").write_text(text, encoding="utf-8")
-
-    winter, typhoon = _winter(data), _typhoon(data, annex)
-    return Story(
-        ("--criteria", str(criteria), "--annex", str(annex)),
-        [
-            _saved(_with_typhoon(_cut(hours, _MESSAGES), typhoon, random), directory / f"{number:03}")
-            for number, hours in enumerate(_cut(winter, chapters))
-        ],
-    )
+def save(messages: Iterable[Message], directory: Path) -> None:
+    """As files for `kijun feed`, which sends them in time order."""
+    with (directory / "readings.jsonl").open("wb") as lines:
+        for place, message in enumerate(messages):
+            if isinstance(message, Tile):
+                (directory / f"{place:05}.tile").write_bytes(encode_tile(message))
+            else:
+                lines.writelines(orjson.dumps(record) + b"\n" for record in message.records())
 
 
-def _winter(data: Path) -> Readings:
-    records = read_file(data / "hourly/sapporo_2016-2025.csv", ReadContext())
-    decade = Readings.join([record for record in records if isinstance(record, Readings)])
-    return decade[(decade.time > WINTER[0]) & (decade.time <= WINTER[1])]
+def _between(readings: Readings, after: int, until: int) -> Readings:
+    return readings[(readings.time > after) & (readings.time <= until)]
 
 
 def _typhoon(data: Path, annex: Path) -> list[Tile]:
@@ -76,31 +114,3 @@ def _typhoon(data: Path, annex: Path) -> list[Tile]:
     context = ReadContext.for_rules(RuleOptions(annex=annex).load(), StationNamer())
     records = (record for path in data.glob("grib/*_20170807*_Psw_*") for record in read_file(path, context))
     return sorted((tile for tile in records if isinstance(tile, Tile)), key=lambda tile: tile.known_at)
-
-
-def _cut(readings: Readings, parts: int) -> list[Readings]:
-    bounds = np.linspace(0, len(readings), min(parts, len(readings)) + 1, dtype=int).tolist()
-    return [readings[start:end] for start, end in pairwise(bounds)]
-
-
-def _with_typhoon(readings: list[Readings], typhoon: list[Tile], random: Random) -> list[Message]:
-    hour = int(random.choice(readings[1:-_MESSAGES_AFTER_THE_TYPHOON]).time[-1])
-    shift = hour - typhoon[0].known_at // HOUR * HOUR
-    messages: list[Message] = [*readings, *(_moved(tile, shift) for tile in typhoon)]
-    return sorted(messages, key=lambda message: int(np.min(message.known_at)))
-
-
-def _moved(tile: Tile, shift: int) -> Tile:
-    times = tuple(time + shift for time in tile.times)
-    return replace(tile, times=times, issued=tile.issued and tile.issued + shift)
-
-
-def _saved(messages: list[Message], directory: Path) -> Chapter:
-    directory.mkdir()
-    with (directory / "readings.jsonl").open("wb") as lines:
-        for place, message in enumerate(messages):
-            if isinstance(message, Tile):
-                (directory / f"{place:03}.tile").write_bytes(encode_tile(message))
-            else:
-                lines.writelines(orjson.dumps(record) + b"\n" for record in message.records())
-    return Chapter(messages, directory)

@@ -2,9 +2,14 @@
 
 import asyncio
 import os
+import time
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from signal import Signals
+
+_PATIENCE = 45
+CLOCK_FILE = "clock-shift"  # in a process's own directory: the seconds by which its wall clock is wrong
 
 
 class Step(StrEnum):
@@ -28,13 +33,18 @@ class Trap:
         self._set = directory / "trap"
         self._sprung = directory / "trap.sprung"
 
-    async def catch(self, step: Step, signal: Signals) -> int:
-        """Set the trap, and give the id of the process that springs it."""
+    async def catch(self, step: Step, signal: Signals) -> int | None:
+        """Set the trap, and give the id of the process that springs it, unless none comes by."""
         self._sprung.unlink(missing_ok=True)
         draft = self._set.with_suffix(".draft")
         draft.write_text(f"{step.name} {signal.name}")
         draft.rename(self._set)
+        deadline = time.monotonic() + _PATIENCE
         while not self._sprung.is_symlink():
+            if time.monotonic() > deadline:
+                with suppress(FileNotFoundError):  # it has just been sprung
+                    self._set.unlink()
+                    return None
             await asyncio.sleep(0.01)
         return int(self._sprung.readlink().name)
 
