@@ -4,15 +4,13 @@ import os
 from pathlib import Path
 
 from criteria.errors import InputError
+from criteria.text import decode_text
 
 
 def read_secret(variable: str, file: Path | None) -> str | None:
     if file is None:
         return os.environ.get(variable) or None
-    try:
-        secret = file.read_text("utf-8-sig").strip()
-    except UnicodeDecodeError:
-        raise InputError("is not UTF-8 text", str(file)) from None
+    secret = decode_text(file.read_bytes(), str(file)).strip()  # PowerShell's `>` writes UTF-16
     if not secret:
         raise InputError("is empty", str(file))
     return secret

@@ -8,7 +8,7 @@ from criteria.records.alerts import Alert, Evidence
 from criteria.rules.assumption_words import assumption_words
 from criteria.series.labels import label_of
 from criteria.vocabulary import HAZARDS, Level
-from streams.outputs.formats.notes import note_in_japanese
+from streams.outputs.formats.wording import PHRASES, UNITS_IN_JAPANESE, note_in_japanese
 
 SHOWN_EVIDENCE = 4  # the record itself holds the rest
 SHOWN_UNHEARD = 10
@@ -134,7 +134,8 @@ class Language:
             if threshold is not None:
                 sign = (_MET if _is_met(item) else _MISSED).get(item.get("comparison", ">="), "/")
                 words += f" {sign} {threshold:g}"
-            words += f" {item['unit']}".rstrip()
+            unit = self._ours(UNITS_IN_JAPANESE.get(item["unit"], item["unit"]), item["unit"])
+            words += f" {unit}".rstrip()
         elif threshold is not None:
             words += f" {self.phrases['unknown']}"
         remarks = [self._note(item["note"])] if item.get("note") else []
@@ -162,42 +163,6 @@ def _is_met(item: Evidence) -> bool:
     return "=" in comparison if value == threshold else (value > threshold) == (">" in comparison)
 
 
-_PHRASES = {
-    "headline": ("【非公式】{}：{}", "Unofficial, {}: {}"),
-    "issue": ("{}の基準に到達", "{} criteria reached"),
-    "upgrade": ("{}の基準に上昇", "raised to {} criteria"),
-    "downgrade": ("{}の基準に低下", "lowered to {} criteria"),
-    "clear": ("{}の基準に該当しなくなりました", "{} criteria no longer met"),
-    "expire": ("{}の基準をデータ途絶のため判定できません", "data lost while {} criteria were met"),
-    "replaced": ("{}の基準から切り替え", "{} criteria replaced"),
-    "forecast": ("予測", "forecast"),
-    "estimate": ("推定値", "estimated"),
-    "suspect": ("疑わしい値", "suspect value"),
-    "some unheard": ("未入電の地点あり", "not every station heard from"),
-    "on forecast": ("予測による判定", "rests on a forecast"),
-    "on estimate": ("推定値による判定", "rests on an estimate"),
-    "on suspect": ("疑わしい値による判定", "rests on a suspect value"),
-    "suspect, because": ("疑わしい値：{}", "suspect: {}"),
-    "unheard": ("未入電：{}", "not heard from: {}"),
-    "lost": (
-        "データ途絶：危険が続いているおそれがあります",
-        "data lost: not an all-clear, the level is unknown",
-    ),
-    "replaced by": ("{}に切り替え：危険は続いています", "not an all-clear: {} stands in its place"),
-    "onset": ("{}に到達する予測", "forecast for {}"),
-    "held": ("保持時間中", "kept for its hold"),
-    "assumes": ("仮定：{}", "assumes {}"),
-    "more": ("ほか{}件", "and {} more"),
-    "river": ("（{}）", " on {}"),
-    "station": ("（地点{}）", " at {}"),
-    "cell": ("（格子{}）", " at cell {}"),
-    "cells": ("（格子{}など{}格子）", " at {}, the worst of {} cells"),
-    "unknown": ("不明", "unknown"),
-    "aside": ("（{}）", " ({})"),
-    "comma": ("、", ", "),
-    "and": ("／", "; "),
-    "stop": ("。", "; "),
-}
-JAPANESE = Language(True, {key: both[0] for key, both in _PHRASES.items()})
-ENGLISH = Language(False, {key: both[1] for key, both in _PHRASES.items()})
+JAPANESE = Language(True, {key: both[0] for key, both in PHRASES.items()})
+ENGLISH = Language(False, {key: both[1] for key, both in PHRASES.items()})
 LANGUAGES = {"en": ENGLISH, "ja": JAPANESE}

@@ -100,14 +100,12 @@ class Delivery:
             self._complain(f"did not take {_about(alert)}: {error}. Next try in {pause:.1f} s")
             await asyncio.sleep(pause)
 
-    async def retry_set_aside(self, session: aiohttp.ClientSession) -> bool:
-        """Call often. Whether the target took any."""
-        before = len(self.set_aside)
+    async def retry_set_aside(self, session: aiohttp.ClientSession) -> None:
+        """Call often: it keeps its own pace."""
         while time.monotonic() >= self._next_retry and (pair := self.set_aside.next_pair()):
             if error := await self._resend(session, pair):
                 self._next_retry = time.monotonic() + next(self._retry_pauses)
                 self._complain(f"has still not taken {len(self.set_aside)} set aside: {error}")
-        return len(self.set_aside) < before
 
     async def refresh(self, session: aiohttp.ClientSession) -> None:
         """Call often, but only with no alert waiting: an outdated `told` could end a level in force."""

@@ -81,7 +81,8 @@ class Follower:
         log.info("Delivering %s to %s: %s", partitions[0].topic, delivery.target, delivery.subscription)
         recommit_at, empty_fetches = 0.0, 0
         while len(consumer.partitions_for_topic(partitions[0].topic) or ()) <= len(partitions):
-            if await delivery.retry_set_aside(self._session) or time.monotonic() >= recommit_at:
+            await delivery.retry_set_aside(self._session)
+            if len(delivery.set_aside) < len(self._origins) or time.monotonic() >= recommit_at:
                 await self._commit(consumer, done)
                 recommit_at = time.monotonic() + RECOMMIT_SECONDS
             fetched = await consumer.getmany(timeout_ms=1000)

@@ -46,8 +46,8 @@ class Outbox:
     ) -> None:
         while True:
             self._posted.clear()
-            if await self.delivery.retry_set_aside(session):
-                on_progress()
+            set_aside = len(self.delivery.set_aside)
+            await self.delivery.retry_set_aside(session)
             while self._waiting:
                 receipt = await self.delivery.deliver(session, self._waiting[0])
                 if receipt.refusal:
@@ -55,5 +55,7 @@ class Outbox:
                 self._waiting.popleft()
                 on_progress()
             await self.delivery.refresh(session)
+            if len(self.delivery.set_aside) < set_aside:
+                on_progress()
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._posted.wait(), IDLE_SECONDS)

@@ -1,0 +1,25 @@
+"""What `watch` logs and counts when the data is not as it should be."""
+
+import time
+
+from criteria.records.decode import decode
+from criteria.times import HOUR, format_time
+from tests.watch.test_watcher import START, Run
+
+
+def batch(hour, station="16091", **values):
+    reading = {"station": station, "time": format_time(START + int(hour * HOUR)), **values}
+    return [decode([reading], [0], None, 2**40).readings]
+
+
+def metric(run, name, **labels):
+    return run.watcher.local.metrics.registry.get_sample_value(f"kijun_{name}", labels)
+
+
+def test_a_fresh_forecast_does_not_hide_dead_stations(tmp_path):
+    run = Run(tmp_path / "state").play([batch(0, wind_speed=3)])
+    assert metric(run, "forecast_age_seconds", office="016000") is None
+
+    run = Run(tmp_path / "state").play([batch(6, issued=format_time(START + 5 * HOUR), wind_speed=3)])
+    ages = [metric(run, f"{kind}_age_seconds", office="016000") for kind in ("data", "forecast")]
+    assert [round((time.time() - age - START) / HOUR) for age in ages] == [0, 5]
