@@ -77,14 +77,23 @@ def command(
     Workers with the same prefix share the load. Changed rule files are taken up without a restart, and
     SIGHUP asks for that at once. Serves the status page, /api/levels, /metrics, /healthz and /readyz.
     """
+    gc.disable()  # imports make little garbage, and much that stays
     from streams.runners.rule_files import RuleFiles
     from streams.runners.worker.service import Settings, run
 
-    log_to_stderr()
-    # Each full collection walks all the rules and holds up the alerts, so make them rare.
+    # Each full collection holds up the alerts, so make them short and rare.
+    gc.freeze()
     gc.set_threshold(50_000, 20, 20)
+    gc.enable()
+
+    log_to_stderr()
     # What fails in Faust is raised, and reported below. It also logs in the name of our subclasses' modules.
-    for library in ("faust", "mode", "streams.runners.worker.faust_adapter", "streams.runners.worker.consumer"):
+    for library in (
+        "faust",
+        "mode",
+        "streams.runners.worker.faust_adapter",
+        "streams.runners.worker.consumer",
+    ):
         logging.getLogger(library).setLevel(logging.CRITICAL)
 
     formats = {name: partial(_as_xml, name, sender) for name in publish}

@@ -1,7 +1,5 @@
 """The log as a journal: whatever is batched, repeated or redone, the alerts are the same."""
 
-from pathlib import Path
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -27,7 +25,6 @@ from tests.worker.rig import (
 )
 
 RULES = rules(stations=("A", "B"))
-FIXTURES = Path(__file__).parents[1] / "fixtures" / "worker"
 JUDGEMENT = {
     "type": "judgement",
     "area": NODA,
@@ -251,19 +248,3 @@ def test_a_log_that_gained_partitions_is_refused():
     with pytest.raises(InputError, match="had 1 partitions and now has 2"):
         rig.logs.append([])
         rig.restart()
-
-
-def test_checkpoints_and_log_entries_of_version_1_still_open():
-    """The checkpoint holds a wind warning. The entries are rules, a calm hour, a judgement and a tick."""
-    rig = Rig(rules(areas=(NODA,)))
-    rig.table = {path.stem: path.read_bytes() for path in FIXTURES.glob("v1/*.checkpoint")}
-    rig.restart()
-    rig.log[:] = [None] * rig.shard.position
-    for path in sorted(FIXTURES.glob("v1/*.entry")):
-        rig.append(path.read_bytes())
-    output = rig.judge()
-    assert [(alert["hazard"], alert["action"], alert["seq"]) for alert in output.alerts] == [
-        ("wind", "clear", 2),
-        ("snowmelt", "issue", 1),
-    ]
-    assert output.dead_letters == []

@@ -1,7 +1,8 @@
 """The metrics that only a worker has."""
 
+import time
 from collections import Counter as Tally
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from aiokafka import TopicPartition
 from prometheus_client import Gauge
@@ -12,8 +13,10 @@ from streams.runners.worker.health import Health
 
 
 class WorkerMetrics(Metrics):
-    def __init__(self, offices: Offices, health: Health, topics: Iterable[str]) -> None:
-        super().__init__(offices)
+    def __init__(
+        self, offices: Offices, health: Health, topics: Iterable[str], now: Callable[[], float] = time.time
+    ) -> None:
+        super().__init__(offices, now)
         self.gaps = self.counter("gaps", "Times that Kafka had deleted messages before they were judged.")
         self.checkpoints = self.counter("checkpoints", "Partitions stored.", "result", ("ok", "too_large"))
         self.checkpoint_bytes = self.counter("checkpoint_bytes", "Bytes written to the changelog.")

@@ -93,13 +93,19 @@ async def _start(
 
     health = Health(settings.stuck_after)
     health.start_watchdog()
-    metrics = WorkerMetrics(lambda: worker.judge.offices, health, (*topics.inputs, topics.log))
-    producer = await resources.enter_async_context(connection.producer())
-    progress = await resources.enter_async_context(watch_progress(connection, counts))
-    letter_bytes = (await check_topics(connection, counts)).value_bytes(topics.dead_letters)
-    context = Context(
-        topics, partitions, Outbox(producer), Rulebook(files, partitions), health, metrics, letter_bytes
+    reader = read_topic(connection, topics.levels, partitions=range(counts[topics.levels]))
+    producer, progress, levels, inspection = await asyncio.gather(
+        resources.enter_async_context(connection.producer()),
+        resources.enter_async_context(watch_progress(connection, counts)),
+        resources.enter_async_context(reader),
+        check_topics(connection, counts),
     )
+    outbox = Outbox(producer)
+    metrics = WorkerMetrics(
+        lambda: worker.judge.offices, health, (*topics.inputs, topics.log), outbox.clock.now
+    )
+    letter_bytes = inspection.value_bytes(topics.dead_letters)
+    context = Context(topics, partitions, outbox, Rulebook(files, partitions), health, metrics, letter_bytes)
     membership = Membership((settings.advertise or url_of(listener)).rstrip("/"), settings.session_timeout)
     inputs = InputPositions(connection, progress, producer)
     worker: Worker = Worker(
@@ -111,9 +117,6 @@ async def _start(
     )
     log.info("Status page and metrics at %s", url_of(listener))
 
-    levels = await resources.enter_async_context(
-        read_topic(connection, topics.levels, partitions=range(counts[topics.levels]))
-    )
     jobs = [asyncio.create_task(job) for job in (*worker.jobs(levels), page_topics.follow())]
     resources.push_async_callback(_shut_down, worker, jobs)
     return worker, jobs

@@ -52,6 +52,7 @@ class Worker:
         self._inputs = inputs
         self._url = membership.url
         self._is_standing_by = False
+        self._has_read_levels, self._has_sent_rules = asyncio.Event(), asyncio.Event()
 
         topics, consumer = context.topics, partial(BatchConsumer, owner=self)
         self.app = App(topics.worker_group, membership.url, membership.session_timeout, consumer)
@@ -75,18 +76,15 @@ class Worker:
 
     def jobs(self, levels: TopicReader) -> list[Coroutine[Any, Any, None]]:
         """They make up the worker's life, and end only by failing."""
-        ticker, has_read_levels = Ticker(self._context, self._progress, self.consumer), asyncio.Event()
-        return [
-            self._follow(levels, has_read_levels),
-            self._work(has_read_levels),
-            ticker.keep_ticking(),
-            self._keep_committing(),
-        ]
+        ticker = Ticker(self._context, self._progress, self.consumer)
+        return [self._follow(levels), self._work(), ticker.keep_ticking(), self._keep_committing()]
 
     async def take_over(self, partitions: set[TopicPartition]) -> Offsets:
         topics = self._context.topics
         ours = sorted(partitions)
         inputs = [tp for tp in ours if tp.topic != topics.log]
+        await self._has_sent_rules.wait()  # nothing may be routed before them
+        await self._has_read_levels.wait()
         ends = await self._progress.ends(tp for tp in ours if tp.topic == topics.log)
         starts, lost = await self._inputs.starts(inputs)
         self._context.metrics.gaps.inc(len(lost))
@@ -109,20 +107,18 @@ class Worker:
         if names := list(map(duty_of, partitions)):
             self._context.health.advance(GROUP, *names)
 
-    async def _follow(self, levels: TopicReader, has_read: asyncio.Event) -> None:
+    async def _follow(self, levels: TopicReader) -> None:
         async for messages in levels.backlog():
             self.levels.see(messages)
             self._context.health.advance(GROUP)
-        has_read.set()
+        self._has_read_levels.set()
         async for messages in levels.follow():
             self.levels.see(messages)
 
-    async def _work(self, has_read_levels: asyncio.Event) -> None:
+    async def _work(self) -> None:
         await wait_for_older_workers(self.connection, self._stand_by)
         self._is_standing_by = False
-        await self._announce_rules()
-        await has_read_levels.wait()
-        await asyncio.gather(self.app.run(), self._reload())
+        await asyncio.gather(self.app.run(), self._keep_sending_rules())
 
     def _stand_by(self) -> None:
         self._is_standing_by = True
@@ -134,11 +130,11 @@ class Worker:
             await self.consumer.commit_positions()
             await self._inputs.remember(self.consumer.positions)
 
-    async def _reload(self) -> None:
+    async def _keep_sending_rules(self) -> None:
+        context = self._context
+        await context.rulebook.announce(context.outbox, context.topics.log)
+        self._has_sent_rules.set()
         while True:
-            await self._context.rulebook.files.wait_for_new_rules(self._context.metrics)
-            await self._announce_rules()
-            self._context.metrics.rule_reloads.labels("ok").inc()
-
-    async def _announce_rules(self) -> None:
-        await self._context.rulebook.announce(self._context.outbox, self._context.topics.log)
+            await context.rulebook.files.wait_for_new_rules(context.metrics)
+            await context.rulebook.announce(context.outbox, context.topics.log)
+            context.metrics.rule_reloads.labels("ok").inc()
