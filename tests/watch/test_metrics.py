@@ -3,6 +3,7 @@
 import time
 
 from criteria.records.decode import decode
+from criteria.records.telegrams import FeedCheck
 from criteria.times import HOUR, format_time
 from tests.watch.test_watcher import START, Run
 
@@ -23,3 +24,11 @@ def test_a_fresh_forecast_does_not_hide_dead_stations(tmp_path):
     run = Run(tmp_path / "state").play([batch(6, issued=format_time(START + 5 * HOUR), wind_speed=3)])
     ages = [metric(run, f"{kind}_age_seconds", office="016000") for kind in ("data", "forecast")]
     assert [round((time.time() - age - START) / HOUR) for age in ages] == [0, 5]
+
+
+def test_jmas_feed_is_stale_when_it_was_last_read_long_ago(tmp_path):
+    run = Run(tmp_path / "state")
+    assert metric(run, "jma_feed_stale") is None
+    for checked, stale in ((START, 1), (int(time.time()), 0)):
+        run.watcher.local.take_jma(FeedCheck(checked, checked))
+        assert metric(run, "jma_feed_stale") == stale
