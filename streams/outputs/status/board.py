@@ -6,7 +6,6 @@ All of Japan is 30,000 level records, which is too much to send every second. He
 import hashlib
 import time
 from dataclasses import dataclass
-from typing import Any
 
 import orjson
 
@@ -15,6 +14,7 @@ from criteria.records.jma_levels import JmaLevels
 from criteria.records.telegrams import HAZARDS_OF_TELEGRAM
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, YIELDS_TO, Level, Status
 from streams.outputs.status.beside_jma import is_jma_higher
+from streams.outputs.status.offices import OfficeState, own_states
 from streams.outputs.status.source import StatusSource
 
 # static/states.js reads these characters.
@@ -35,10 +35,14 @@ Records = dict[tuple[str, str], LevelRecord]  # by area and hazard
 class Board:
     records: Records
     office_of_area: dict[str, str]
-    suspects: list[dict[str, Any]]  # newest first
+    own_offices: dict[str, OfficeState]
     table: bytes
     digest: str
     has_data: bool
+
+    @property
+    def other_offices(self) -> list[str]:
+        return sorted(set(self.office_of_area.values()) - self.own_offices.keys())
 
     @staticmethod
     def of(source: StatusSource) -> "Board":
@@ -46,7 +50,7 @@ class Board:
         offices = {record["area"]: record["office"] for record in records.values()}
         table = orjson.dumps(_table(records, source.jma))
         has_data = any(record["status"] == Status.OK for record in records.values())
-        return Board(records, offices, _suspects(source), table, _digest(table), has_data)
+        return Board(records, offices, own_states(source), table, _digest(table), has_data)
 
 
 class BoardCache:
@@ -86,20 +90,6 @@ def _jma_cell(jma: JmaLevels, ours: Records, area: str, hazard: str) -> str:
     if theirs is None or theirs["level"] == Level.UNKNOWN:
         return _NO_RECORD
     return (_RAISED_ABOVE_OURS if is_jma_higher(theirs, ours) else _RAISED).get(theirs["level"], _CLEAR)
-
-
-def _suspects(source: StatusSource) -> list[dict[str, Any]]:
-    """With the areas that each station serves, which may be in two offices."""
-    found: dict[tuple[str, str, str], dict[str, Any]] = {}
-    for office in source.offices().values():
-        for suspect in office.suspects() if hasattr(office, "suspects") else ():
-            key = suspect["station"], suspect["element"], suspect["check"]
-            entry = found.setdefault(key, {**suspect, "station_name": "", "areas": []})
-            for area in office.rules.in_effect(office.clock):
-                names = {station.id: station.name for station in area.stations}
-                entry["station_name"] = names.get(suspect["station"]) or entry["station_name"]
-                entry["areas"] += [area.code] * (suspect["station"] in area.station_ids)
-    return sorted(found.values(), key=lambda entry: entry["time"], reverse=True)
 
 
 def _digest(data: bytes) -> str:

@@ -16,6 +16,7 @@ from streams.outputs.formats.phrases import ENGLISH, JAPANESE
 from streams.outputs.status.beside_jma import feed_state, is_jma_higher
 from streams.outputs.status.board import BoardCache
 from streams.outputs.status.freshness import freshness
+from streams.outputs.status.offices import PeerStates, all_suspects
 from streams.outputs.status.recent import KEPT
 from streams.outputs.status.replies import Refusal
 from streams.outputs.status.shapes import shape_of
@@ -31,6 +32,7 @@ class OverviewApi:
     def __init__(self, source: StatusSource, boards: BoardCache) -> None:
         self._source = source
         self._boards = boards
+        self._peers = PeerStates(source)
         self._shapes: tuple[Sequence[Area], bytes] = (), b"{}"
 
     async def levels(self, request: web.Request) -> object:
@@ -66,7 +68,11 @@ class OverviewApi:
         }
 
     async def suspects(self, request: web.Request) -> object:
-        return self._boards.current().suspects
+        board = self._boards.current()
+        return all_suspects((await self._peers.fresh(board.other_offices) | board.own_offices).values())
+
+    async def offices(self, request: web.Request) -> object:
+        return self._boards.current().own_offices
 
     async def map(self, request: web.Request) -> object:
         return orjson.Fragment(await asyncio.to_thread(self._drawn_areas))
@@ -74,18 +80,17 @@ class OverviewApi:
     async def board(self, request: web.Request) -> object:
         """The page's poll. The table is left out while the page has it already."""
         source, board, now = self._source, self._boards.current(), int(time.time())
-        offices = {code: office for code, office in source.offices().items() if office.rules.areas}
-        observed = {code: office.observed_time for code, office in offices.items()}
-        forecast = {code: office.forecast_time for code, office in offices.items()}
+        states = self._peers.latest(board.other_offices) | board.own_offices
+        observed = {code: state["observed"] for code, state in states.items()}
+        forecast = {code: state["forecast"] for code, state in states.items()}
+        suspects = all_suspects(states.values())
         newest = max([NEVER, *observed.values(), *forecast.values()])
         return {
             "digest": board.digest,
             "table": None if request.query.get("have") == board.digest else orjson.Fragment(board.table),
             "last_alert": source.recent.last_id,
-            "suspects": [
-                each | {"names": label_of(each["element"])} for each in board.suspects[:_SUSPECTS_SHOWN]
-            ],
-            "suspect_count": len(board.suspects),
+            "suspects": [each | {"names": label_of(each["element"])} for each in suspects[:_SUSPECTS_SHOWN]],
+            "suspect_count": len(suspects),
             "waiting": newest == NEVER and not board.has_data,
             "jma": feed_state(source.jma, now),
             "problem": source.problem,

@@ -41,6 +41,7 @@ def status_routes(source: StatusSource, token: str | None = None) -> list[web.Ro
         "recent": overview.recent,
         "map": overview.map,
         "area": area.area,
+        "offices": overview.offices,
     }
     handlers = {f"/api/{name}": _answering(answer) for name, answer in answers.items()}
     for file in resources.files(__package__).joinpath("static").iterdir():

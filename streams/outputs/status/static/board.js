@@ -107,6 +107,8 @@ function neighbour(button, key) {
   }[key];
 }
 
+byId("skip").addEventListener("click", () => body.querySelector("td [tabindex='0']")?.focus());
+
 export function onCellChosen(choose) {
   const onCell = (type, handle) => body.addEventListener(type, (event) => {
     const button = event.target.closest("td button");

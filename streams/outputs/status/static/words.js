@@ -11,6 +11,7 @@ const WORDS = {
   held: ["{0}（データ途絶）", "{0}, data lost"],
 
   board: ["市町村ごとの基準到達状況", "Levels by area and hazard"],
+  skip: ["表へ移動", "Skip to the table"],
   tally: ["レベルごとの市町村数（押すと絞り込み）", "Areas at each level; press to filter"],
   search: ["市町村名・コードで検索", "Name or code"],
   allHazards: ["すべての現象", "All hazards"],
