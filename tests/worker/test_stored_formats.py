@@ -6,7 +6,7 @@ import pytest
 
 from criteria.rules.ruleset import RuleSet, annex_areas
 from tests.grids.generated import TOWN, block, write_annex
-from tests.worker.rig import NODA, OTARU, Rig, rules
+from tests.worker.rig import NODA, OTARU, Rig, levels, messages, rules, wind
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "worker"
 
@@ -51,3 +51,13 @@ def test_readings_repeats_and_tiles(name, tmp_path):
         (TOWN, 2, "urgent"),
     ]
     assert output.dead_letters == []
+
+
+def test_a_stray_worker_of_version_1_cannot_change_the_rules_after_an_upgrade():
+    rig = Rig(rules([OTARU]))
+    rig.judge()
+    rig.store()
+    rig.restart()
+    rig.append((FIXTURES / "v1/0-rules.entry").read_bytes())  # which would retire this office
+    rig.route(messages([wind(0, 30)]))
+    assert levels(rig.judge().alerts) == ["warning"]

@@ -18,7 +18,6 @@ from streams.runners.worker.repeats import Marks
 
 _OFFICE_MARK = b"KJCO"
 _BOOKMARK_MARK = b"KJCB"
-_PART_MARK = b"KJCP"
 _STATE, _ANNEX = "state", "annex"
 
 Writes = dict[str, bytes | None]  # None deletes the key
@@ -32,6 +31,7 @@ class Checkpoint:
     read_from: int  # earlier than that if the parts of an entry were still coming
     generation: int  # counts the office's checkpoints, since offsets start again if the log is made anew
     annex: str | None  # its digest; version 1 stored none
+    is_upgraded: bool  # it has had its rules from an entry of version 2
     marks: Marks
     state: bytes
 
@@ -49,6 +49,7 @@ class Checkpoint:
             header.get("read_from", offset),
             header.get("generation", 0),
             header.get("annex"),
+            header.get("is_upgraded", False),
             marks,
             state,
         )
@@ -144,8 +145,8 @@ class Stored:
     def _in_parts(self, kind: str, digest: str, parts: list[bytes]) -> Writes:
         split = _Split(kind, self._office, digest + secrets.token_hex(6), len(parts))
         self._splits[split] = True
-        return {key: pack(_PART_MARK, {}, part) for key, part in zip(split.part_keys, parts, strict=True)}
+        return {key: pack(_OFFICE_MARK, {}, part) for key, part in zip(split.part_keys, parts, strict=True)}
 
 
 def _joined(split: _Split, table: Mapping[str, bytes]) -> bytes:
-    return b"".join(unpack(_PART_MARK, table[key])[1] for key in split.part_keys)
+    return b"".join(unpack(_OFFICE_MARK, table[key])[1] for key in split.part_keys)

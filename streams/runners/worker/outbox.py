@@ -13,6 +13,7 @@ from aiokafka.partitioner import DefaultPartitioner
 
 from criteria.errors import InputError
 from streams.kafka.clock import BrokerClock
+from streams.kafka.errors import explained
 
 _PROMPT_SECONDS = 5  # a receipt that took longer says little of the broker's clock
 
@@ -40,7 +41,7 @@ class Outbox:
             receipts = await asyncio.gather(*(receipt for _, receipt in sent))
         except KafkaError as error:
             raise InputError(
-                f"Kafka did not take a message ({error}). The next worker will send it again"
+                f"Kafka did not take a message ({explained(error)}). The next worker will send it again"
             ) from error
         for (members, _), receipt in zip(sent, receipts, strict=True):
             for offset, number in enumerate(members, receipt.offset):

@@ -5,14 +5,14 @@ import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import partial
 
 from aiokafka import ConsumerRecord
 
 from criteria.errors import InputError
-from criteria.rules.ruleset import OfficeRules
 from streams.kafka.dead_letters import DeadLetter, Origin, dead_letter
-from streams.runners.worker.annexes import NO_ANNEX, OfficeAnnex, PackedAnnex
+from streams.runners.worker.adoption import adoptions, stored_annex
+from streams.runners.worker.annexes import PackedAnnex
 from streams.runners.worker.checkpoints import Bookmark, Checkpoint, Stored, Writes
 from streams.runners.worker.columns import Columns
 from streams.runners.worker.entries import (
@@ -30,7 +30,7 @@ from streams.runners.worker.judging import Judging
 from streams.runners.worker.repeats import Marks, is_new, without_repeats
 from streams.runners.worker.router import origin_of
 from streams.runners.worker.rulebook import LocalRules
-from streams.runners.worker.steps import Adopt, JudgeMessage, JudgeReadings, PassTime, Step
+from streams.runners.worker.steps import JudgeMessage, JudgeReadings, PassTime, Step
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +57,7 @@ class _Place:
     stored: Stored
     judged_until: int = 0  # entries before this offset are in the state that it started from
     generation: int = 0
+    is_upgraded: bool = False
     marks: Marks = field(default_factory=dict)
 
 
@@ -132,7 +133,9 @@ class Shard:
                 annexes |= place.stored.write_annex(packed._replace(digest=digest))
             place.generation += 1
             offset, state = max(self.position, place.judged_until), self._judging.dump(office)
-            checkpoint = Checkpoint(offset, read_from, place.generation, digest, place.marks, state)
+            checkpoint = Checkpoint(
+                offset, read_from, place.generation, digest, place.is_upgraded, place.marks, state
+            )
             states |= place.stored.write_checkpoint(checkpoint)
             last |= place.stored.delete_replaced()
         self._start_period()
@@ -168,18 +171,13 @@ class Shard:
 
     def _load(self, office: str, checkpoint: Checkpoint, table: Mapping[str, bytes]) -> None:
         local, stored = self._local_rules(), self._places[office].stored
-        self._places[office] = _Place(stored, checkpoint.offset, checkpoint.generation, checkpoint.marks)
-        likely_rules = local.ruleset.offices.get(office)
-        annex = local.annex_for(likely_rules) if likely_rules else NO_ANNEX
+        self._places[office] = _Place(
+            stored, checkpoint.offset, checkpoint.generation, checkpoint.is_upgraded, checkpoint.marks
+        )
         if checkpoint.annex is None:
             self._work = WORK_SECONDS  # an earlier release wrote it, and must not take it up again
-        elif not checkpoint.annex:
-            annex = NO_ANNEX
-        elif checkpoint.annex != annex.digest:
-            if packed := stored.read_annex(checkpoint.annex, table):
-                annex = packed.opened()
-            else:
-                log.warning("The stored annex of office %s is gone, so it goes on with this worker's", office)
+        likely_rules = local.ruleset.offices.get(office)
+        annex = stored_annex(office, checkpoint.annex, partial(stored.read_annex, table=table), local)
         self._judging.load(office, checkpoint.state, annex, likely_rules)
 
     # From the log
@@ -209,8 +207,7 @@ class Shard:
                 for office, _ in self._awaiting(tuple(self._places), where):
                     plan.steps[office].append(step)
             case Rules():
-                for adoption in list(self._adoptions(entry, where, plan)):
-                    plan.steps[adoption.rules.office].append(adoption)
+                self._plan_rules(entry, where, plan)
 
     def _awaiting(self, offices: tuple[str, ...], where: Origin) -> Iterator[tuple[str, _Place]]:
         """Those of the offices whose state does not hold this entry yet."""
@@ -224,29 +221,17 @@ class Shard:
         plan.oldest_input = min(plan.oldest_input or stamp, stamp)
         self._volume += size
 
-    def _adoptions(self, entry: Rules, where: Origin, plan: Plan) -> Iterator[Adopt]:
-        local, held, data = self._local_rules(), self._judging.engine.offices, cache(entry.data)
-        known = {office for office in self._places if office in held or plan.steps.get(office)}
-        for office, _ in self._awaiting(tuple(sorted(known | entry.versions.keys())), where):
-            if office not in entry.versions:
-                yield Adopt(where, OfficeRules(office, ()), NO_ANNEX)
-                continue
-            at_hand = local.ruleset.offices.get(office), held[office].rules if office in held else None
-            same = (rules for rules in at_hand if rules and rules.version == entry.versions[office])
-            rules = next(same, None) or OfficeRules.from_data(data()[office])
-            yield Adopt(where, rules, self._annex_in(entry, rules))
-
-    def _annex_in(self, entry: Rules, rules: OfficeRules) -> OfficeAnnex:
-        local = self._local_rules()
-        if entry.annexes is None:
-            if rules.annex_digest != local.ruleset.annex.digest(rules.office):
-                log.warning(
-                    "Office %s is judged with this worker's annex, not the one of its rules", rules.office
-                )
-            return local.annex_for(rules)
-        packed = entry.annexes[rules.office]
-        at_hand = local.annex_for(rules), self._judging.annexes.get(rules.office, NO_ANNEX)
-        return next((annex for annex in at_hand if annex.digest == packed.digest), None) or packed.opened()
+    def _plan_rules(self, entry: Rules, where: Origin, plan: Plan) -> None:
+        known = {
+            office for office in self._places if office in self._judging.annexes or plan.steps.get(office)
+        }
+        places = dict(self._awaiting(tuple(sorted(known | entry.versions.keys())), where))
+        if entry.annexes is None and any(place.is_upgraded for place in places.values()):
+            log.warning("Passed over the rules of a worker of an earlier release. Stop or upgrade it")
+            return
+        for step in adoptions(entry, where, places, self._local_rules(), self._judging):
+            plan.steps[step.rules.office].append(step)
+            places[step.rules.office].is_upgraded = entry.annexes is not None
 
 
 def _add_readings(steps: list[Step], entry: Columns) -> None:
