@@ -13,7 +13,7 @@ from criteria.records.elements import ELEMENTS
 from streams.sources.files.tables.given_dates import date_in
 from streams.sources.hints import ROLES, Meaning, PartialDate, TableHints
 from streams.sources.tabular.cells import tidy
-from streams.sources.tabular.dates import zone_offset
+from streams.sources.tabular.zones import zone_offset
 from streams.sources.units import conversion
 
 T = TypeVar("T")

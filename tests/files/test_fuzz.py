@@ -12,6 +12,8 @@ from criteria.errors import InputError
 from criteria.records.decode import decode
 from streams.sources.files import StationNamer, read_normals
 from streams.sources.files.tables import table
+from tests.files.pages import PAGES, SAVED, SCRAPED
+from tests.files.published import OPEN_METEO, RIVER_BY_DAY, RIVER_BY_TIME, TIDE, WAVES, extreme, latest
 from tests.files.reading import at, read
 from tests.files.test_containers import workbook, zipped
 from tests.files.test_downloads import download
@@ -30,6 +32,17 @@ _TEXTS = [
         ",,,旭川,旭川", "年,月,日" + ",平均気温(℃)" * 2, ",,,,平年値(℃)", "2022,2,6,1,2", "2022,2,7,1,2"
     ),
     download(",旭川,札幌", ",気温(℃),積雪(cm)", "2022年2月6日24時,1),--"),
+    *(
+        RIVER_BY_TIME,
+        RIVER_BY_DAY,
+        TIDE,
+        WAVES,
+        OPEN_METEO,
+        latest(extreme("今日の最低気温", "℃"), "1,4,9,0,4"),
+    ),
+    *(form(PAGES["daily, AMeDAS"]) for form in SAVED.values()),
+    SCRAPED["a column before it"](PAGES["hourly, observatory"]),
+    "地点,区間,年,月日,時,分,降水量,視程,\n札幌,A,2022,2/6,1,0,1,2,x\n,,,,1,10,1,2,\n",
     "\n".join(json.dumps(at(hour, humidity=1)) for hour in range(3)),
     json.dumps([at(1, humidity=1)] * 2, indent=1),
     json.dumps({"20220206130000": {"prefNumber": 1, "observationNumber": 2, "temp": [1, 0]}}),

@@ -23,6 +23,7 @@ def one(saved, text, **settings):
         ("風速(kt)", "wind_speed", 10.288889),
         ("時間雨量(mm)", "precipitation_1h", 20),
         ("前１時間降水量", "precipitation_1h", 20),
+        ("降水量(前1h) mm", "precipitation_1h", 20),
         ("10分雨量", "precipitation_10m", 20),
         ("降水量(24時間)", "precipitation_24h", 20),
         ("12時間降雪量(cm)", "snowfall_12h", 20),
@@ -140,6 +141,7 @@ def test_a_total_covers_the_time_between_rows(saved, clocks, element):
         ("日時(UTC)", "2022-02-06 04:00"),
         ("time,timezone", "2022-02-06 05:00,UTC+1"),
         ("年月日", "2022/2/6/13"),
+        ("time,hour", "2022-02-06T04:00Z,4"),
         ("観測時刻", "202202061300"),
         ("", "2022-02-06 13:00"),
         (",when", "0,2022-02-06 13:00"),
@@ -239,6 +241,24 @@ def test_a_zone_in_the_file_comes_before_the_option(saved):
 
 def test_a_row_of_units_under_the_titles(saved):
     assert one(saved, "time,wind_speed\nUTC,km/h\n2022-02-06 04:00,72\n").records == [at(13, wind_speed=20)]
+
+
+def test_a_row_of_units_may_have_fillers(saved):
+    text = "station,time,note,remark,wind_speed\n-,yyyy-mm-dd,-,-,km/h\n1,2022-02-06 13:00,a,b,72\n"
+    assert one(saved, text).records == [at(13, wind_speed=20)]
+
+
+def test_a_date_that_is_written_once_for_its_day(saved):
+    result = one(saved, "日付,時刻,湿度\n2022/2/6,12:00,1\n,13:00,2\n,14:00,3\n,1:00,4\n")
+    assert (result.records, result.lines) == ([at(12 + n, humidity=1 + n) for n in range(3)], [5])
+
+
+def test_a_column_for_each_hour_needs_its_element_named(saved):
+    path = saved("日付," + ",".join(map(str, range(24))) + "\n2022/2/6" + ",3.5" * 24 + "\n")
+    with pytest.raises(InputError, match="--column hours=ELEMENT"):
+        read(path, chosen=["1"])
+    records = read(path, chosen=["1"], hints=TableHints({"hours": Meaning("wave_height")})).records
+    assert records == [at(hour, wave_height=3.5) for hour in range(24)]
 
 
 def test_a_note_is_said_once_for_a_file_and_not_for_every_file(saved):

@@ -12,14 +12,14 @@ from typing import Any
 from criteria.errors import InputError, quoted
 from criteria.times import DAY, HOUR, format_time
 from streams.sources.context import ReadContext, Record
-from streams.sources.description import ColumnUse, Description, zone_name
 from streams.sources.files.json_formats import open_meteo
+from streams.sources.files.json_formats.descriptions import described
 from streams.sources.files.json_formats.values import DOCUMENT_CHARACTERS
 from streams.sources.tabular.cells import split_title, tidy
 from streams.sources.tabular.dates import TimeColumn
 from streams.sources.tabular.rows import Row, find_separator, has_figures, split_rows
 
-_LOCATIONS = re.compile(r"^.*latitude.*utc_offset_seconds", re.IGNORECASE | re.MULTILINE)
+_LOCATIONS = re.compile(r"^(?=.*latitude).*utc_offset_seconds", re.IGNORECASE | re.MULTILINE)
 _VARIABLES = re.compile(r"^\W*time\b.*(temperature_2m|humidity_2m|wind_?speed_10m)\w* ?\(", re.MULTILINE)
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d*)?(e[-+]?\d\d?)?", re.ASCII | re.IGNORECASE)
 
@@ -38,7 +38,6 @@ def read_open_meteo_csv(
 ) -> Iterator[Record]:
     replies: dict[str, Reply] = {}  # by location_id
     done: list[Reply] = []
-    columns: list[ColumnUse] = []
     found = [block for block in _blocks(blocks, place, context) if block[1]]
     for index, (titles, rows) in enumerate(found):
         names = [split_title(title)[0] for title in titles]
@@ -50,13 +49,12 @@ def read_open_meteo_csv(
             replies = replies or {"": _unplaced(place, context)}
             opens = index > 0 and _is_locations(found[index - 1])
             is_first = opens and index + 1 < len(found) and not _is_locations(found[index + 1])
-            section = _add_block(replies, (titles, rows), is_first, place, context)
-            columns += _uses(titles, section)
+            _add_block(replies, (titles, rows), is_first, place, context)
     done += replies.values()
     offset = done[0].get("utc_offset_seconds") if done else None
-    if not columns or not isinstance(offset, float) or not abs(offset) < DAY:
+    if all(map(_is_locations, found)) or not isinstance(offset, float) or not abs(offset) < DAY:
         raise InputError("Open-Meteo's CSV, but with no readings or no utc_offset_seconds", place)
-    context.on_description(place, Description("Open-Meteo's CSV", zone_name(int(offset)), columns))
+    context.on_description(place, described("Open-Meteo's CSV", done[0]))
     yield from open_meteo.read_replies(done, place, name, context)
 
 
@@ -97,8 +95,8 @@ def _unplaced(place: str, context: ReadContext) -> Reply:
 
 def _add_block(
     replies: dict[str, Reply], block: Block, is_first: bool, place: str, context: ReadContext
-) -> str:
-    """Gives each location its share of the rows, and says which section they are."""
+) -> None:
+    """Gives each location its share of the rows."""
     titles, rows = block
     units = dict(map(split_title, titles))
     cells = dict(
@@ -121,7 +119,6 @@ def _add_block(
         variables["time"] = [_stamp(cells["time"][row], int(times[row]), section) for row in share]
         current = {name: values[0] for name, values in variables.items()}
         replies[id_] |= {section: current if section == "current" else variables, f"{section}_units": units}
-    return section
 
 
 def _section(names: Sequence[str], times: Sequence[float], is_first: bool) -> str:
@@ -146,10 +143,3 @@ def _value(cell: str) -> object:
     if _NUMBER.fullmatch(text):
         return float(text.replace(",", "."))
     return None if text.lower() in ("", "nan", "null", "na") else text
-
-
-def _uses(titles: Row, section: str) -> Iterator[ColumnUse]:
-    for title in filter(None, map(tidy, titles)):
-        name, unit = split_title(title)
-        use = {"time": "time", "location_id": "station"}.get(name) or open_meteo.element_of(section, name)
-        yield ColumnUse(title, use or "", unit if use else "", why_ignored="" if use else "not judged")

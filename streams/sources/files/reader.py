@@ -25,7 +25,7 @@ _FOREIGN = {
     rb"(?s).{257}ustar": "a tar archive. Unpack it, or use zip",
     rb"BUFR": "BUFR, which is not read",
     rb"PAR1": "Parquet, which is not read. Save it as CSV",
-    rb"(?is)(\xef\xbb\xbf)?\s*<\?xml(?!.{,300}<html)": "XML, but not readings or a warning telegram",
+    rb"(?is)(\xef\xbb\xbf)?\s*<\?xml(?!.{,300}<html)": "a web page or XML, not readings. Did a download fail?",
 }
 
 

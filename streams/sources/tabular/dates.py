@@ -3,9 +3,8 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date, datetime
+from datetime import date
 from itertools import pairwise
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from criteria.records.readings import Floats
 from criteria.times import DAY, HOUR, JST_OFFSET, MINUTE
 from streams.sources.tabular.cells import CELL_LENGTH, Memo, tidy
 from streams.sources.tabular.packed import cut, distinct
+from streams.sources.tabular.zones import ZONES
 
 _YEARS = range(1872, 9999)
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -21,7 +21,6 @@ _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988, "昭和": 1925, "s": 1925}
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ORDERS = {"ymd": "year/month/day", "mdy": "month/day/year", "dmy": "day/month/year"}
-ZONES = {"": JST_OFFSET, "jst": JST_OFFSET, "日本時間": JST_OFFSET, "utc": 0, "gmt": 0, "z": 0}
 
 
 def _pattern(text: str) -> re.Pattern[str]:
@@ -45,7 +44,6 @@ _CLOCK = _pattern(
 )
 _SERIAL = _pattern(r"[1-7]\d{4}(?:[.,]\d+)?")  # Excel's days since 1900
 _EXCEL_CLOCK = _pattern(r"(1899-12-3[01]|1900-01-01)[t ](.+)")  # 24:00 is on its first day
-_OFFSET = _pattern(r"(?:utc|gmt)?([-+])(\d\d?):?([0-5]\d)?")
 _AFTER_MIDNIGHT = _pattern(
     r"時|(?<![\d:])0?[1-9]\d?:|:(?!00)\d\d"  # 13時, 13:00, 0:10
     r"|^\d{5}[.,]0*[1-9]|^\d{8}[t ]?0*[1-9]"  # Excel's, and 202202061300
@@ -185,22 +183,6 @@ class TimeColumn:
             )
         self._order = best[0]
         self._note(f"{self._place}: dates like {matches[0][0]} are read as {_ORDERS[self._order]}")
-
-
-def zone_offset(name: str) -> int | None:
-    """Seconds ahead of UTC, for a name like JST, UTC, +09:00 or Asia/Tokyo. One with summer time has none."""
-    text = tidy(name).lower().replace(" ", "")
-    if match := _OFFSET.fullmatch(text):
-        offset = (int(match[2]) * HOUR + int(match[3] or 0) * MINUTE) * int(f"{match[1]}1")
-        return offset if abs(offset) <= 14 * HOUR else None
-    if text in ZONES or text in ("asia/tokyo", "japan"):
-        return ZONES.get(text, JST_OFFSET) if text else None
-    try:
-        zone = ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return None
-    winter, summer = (zone.utcoffset(datetime(2025, month, 1)) for month in (1, 7))
-    return int(winter.total_seconds()) if winter is not None and winter == summer else None
 
 
 def has_clock(cell: str) -> bool:

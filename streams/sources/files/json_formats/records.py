@@ -10,6 +10,7 @@ from criteria.records.decode import FIELDS, Decoded, decode
 from streams.sources.context import ReadContext, Record
 from streams.sources.description import Description
 from streams.sources.files.json_formats import amedas, open_meteo
+from streams.sources.files.json_formats.descriptions import described
 from streams.sources.files.json_formats.spellings import Respeller
 from streams.sources.files.json_formats.values import json_values
 
@@ -30,7 +31,7 @@ def read_json(
             if not isinstance(value, dict) or "station" in value or "type" in value:
                 ours.add(value, first + line)
             elif open_meteo.is_reply(value):
-                context.on_description(place, Description("Open-Meteo's JSON"))
+                context.on_description(place, described("Open-Meteo's JSON", value))
                 replies.append(value)
             elif amedas.is_amedas(value):
                 context.on_description(place, Description("AMeDAS JSON", "JST"))

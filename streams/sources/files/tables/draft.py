@@ -37,6 +37,9 @@ class Draft:
     def positions(self, *roles: str) -> list[int]:
         return [position for position, title in enumerate(self.titles) if title.role in roles]
 
+    def used_as(self, *uses: str) -> list[int]:
+        return sorted(position for position, use in self.uses.items() if use in uses)
+
     def listed(self, positions: Iterable[int]) -> str:
         labels = list(dict.fromkeys(quoted(self.header.label(position)) for position in positions))
         more = len(labels) - _TITLES_LISTED

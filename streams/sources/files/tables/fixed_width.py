@@ -49,7 +49,8 @@ def fixed_width(head: str, name: PurePosixPath) -> FixedWidth | None:
     waves = [line for line in lines if _WAVES.fullmatch(line)]
     # With a separator, only NOWPHAS's own name or words tell it from any other table of twelve columns.
     code = re.match(r"h(\d{3})", name.name.lower())
-    if waves and (code or "有義波" in lines[0] or not re.search("[,;|\t]", waves[0])):
+    has_titles = len(re.split("[,;|\t]+", lines[0])) == 12 and lines[0] not in waves
+    if waves and not has_titles and (code or "有義波" in lines[0] or not re.search("[,;|\t]", waves[0])):
         return FixedWidth("NOWPHAS waves", [f"地点コード {code[1]}" if code else "", _WAVE_TITLES], _waves)
     return None
 
@@ -70,7 +71,7 @@ def _tide(line: str) -> str:
 
 def _waves(line: str) -> str:
     if not (match := _WAVES.fullmatch(_unquoted(line))):
-        return line if re.match(r"\W*\d{4}", line) else ""  # the file's own header
+        return line if re.search(r"^\W*\d{4}|\d\.\d", line) else ""  # the file's own header
     time = match["time"] if ":" in match["time"] else match["time"].replace(" ", "0")
     values = re.findall(r"[\d.]+", match["values"])
     return ",".join([time, *("" if value in _NO_WAVES else value for value in values)])

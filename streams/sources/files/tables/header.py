@@ -13,6 +13,7 @@ from streams.sources.tabular.rows import Row, has_figures
 
 _TITLE_WORD = re.compile("気温|降水量|風速|風向|湿度|平均|最大")
 _FACT = re.compile(r"\W*(観測所記号|観測所番号|地点番号)\W*$")
+_BARE_WORDS = UNITS | ZONES
 _HOUR = re.compile(r"0?(\d\d?)(?:時|:00)?")
 
 
@@ -60,6 +61,7 @@ def hours_in(row: Row) -> dict[int, int]:
 
 
 def find_header(heading: Sequence[Row], hints: Mapping[str, Meaning]) -> Header | None:
+    heading = [_recut(row) for row in heading]
     rows = [[tidy(cell) for cell in row] for row in heading]
     for index in reversed(range(len(rows))):
         if hours := hours_in(rows[index]):
@@ -79,7 +81,7 @@ def find_header(heading: Sequence[Row], hints: Mapping[str, Meaning]) -> Header 
 
     lower = [index for index in range(first + 1, len(rows)) if _continues(rows[index], titled[index])]
     stations = rows[first - 1] if first and _lists_stations(rows[first - 1], titled[first]) else None
-    own = [heading[first], *([_unless_figure(cell) for cell in heading[index]] for index in lower)]
+    own = [heading[first], *([_words_of(cell) for cell in heading[index]] for index in lower)]
     columns = list(_columns(own))
     header = Header([parse_title(*cells) for cells in columns], above=rows[: first - bool(stations)])
     header.strays = [index for index in range(first + 1, len(rows)) if index not in lower]
@@ -110,6 +112,11 @@ def is_called(title: Title, position: int, name: str) -> bool:
     return bool(title.text) and squeezed(name) in (squeezed(title.text), bare)
 
 
+def _recut(row: Row) -> Row:
+    """A header that is a comment may keep its commas when the separator is changed."""
+    return row[0].split(",") if row[0].startswith("#") and _filled(row) == 1 and len(row[0]) < 1000 else row
+
+
 def _filled(row: Row) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
@@ -122,8 +129,9 @@ def _is_value(title: Title) -> bool:
     return title.understood and not title.role
 
 
-def _unless_figure(cell: str) -> str:
-    return "" if has_figures([cell]) else cell
+def _words_of(cell: str) -> str:
+    """A cell of a header's lower row, unless it only fills the place."""
+    return "" if has_figures([cell]) or re.fullmatch(r"\s*(-+|[ymdhs:/ -]{5,})\s*", cell.lower()) else cell
 
 
 def _continues(row: Row, titles: Sequence[Title]) -> bool:
@@ -131,10 +139,12 @@ def _continues(row: Row, titles: Sequence[Title]) -> bool:
     if row[0].startswith("#") or not _could_be_titles(row):
         return False
     known = sum(
-        bool(title.understood or title.unit or title.statistics or title.span or cell.lower() in UNITS)
+        bool(title.understood or title.unit or title.statistics or title.span) or cell.lower() in _BARE_WORDS
         for cell, title in zip(row, titles, strict=True)
     )
-    return known * 3 >= _filled(row) or not "".join(row).isascii()
+    if not "".join(row).isascii():
+        return known > 0 or not row[0]
+    return known * 3 >= max(1, _filled(list(map(_words_of, row))))
 
 
 def _lists_stations(row: Row, titles: Sequence[Title]) -> bool:

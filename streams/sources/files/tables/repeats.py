@@ -2,15 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import compress
-from typing import TYPE_CHECKING, Self
 
 from criteria.errors import InputError, quoted
 from criteria.records.readings import Floats, Mask
 from streams.sources.tabular.rows import Columns
-
-if TYPE_CHECKING:
-    from streams.sources.files.tables.draft import Draft
-    from streams.sources.files.tables.layout import Series
 
 _ROWS_REMEMBERED = 200_000
 
@@ -23,21 +18,6 @@ class RepeatCheck:
         self._keys = keys
         self._values = values
         self._seen: dict[int, tuple[int, tuple[str, ...]]] = {}
-
-    @classmethod
-    def for_table(cls, draft: "Draft", station: int | None, series: Sequence["Series"]) -> Self | None:
-        if station is not None and draft.titles[station].stem in ("station", "stationid"):
-            return None
-        unknown = [
-            at
-            for at in draft.ignored
-            if draft.titles[at].role in ("region", "label") or not draft.titles[at].understood
-        ]
-        positions = [at for at, use in draft.uses.items() if use.endswith("again")] + unknown
-        suspects = {at: draft.header.label(at) for at in positions if _could_name(draft.sample.cells(at))}
-        keys = [at for at, use in draft.uses.items() if use in ("station", "issued", "source")]
-        values = [measure.position for one in series for measure in one.measures.values()]
-        return cls(suspects, keys, values) if suspects else None
 
     def check(self, columns: Columns, times: Floats, wanted: Mask) -> None:
         keys = zip(times.tolist(), *(columns[position] for position in self._keys), strict=True)
@@ -55,10 +35,3 @@ class RepeatCheck:
                     f"rows of one station and time differ in {quoted(title)}, so that may name the station or "
                     f"the time. Say what it is, with --column {quoted(f'{title}=station')}, =hour or =ignore"
                 )
-
-
-def _could_name(cells: Sequence[str]) -> bool:
-    """Measurements have decimals."""
-    return not any(
-        cell.lstrip("-").replace(".", "", 1).isdigit() and cell.partition(".")[2].strip("0") for cell in cells
-    )

@@ -27,6 +27,11 @@ class Sample:
     def rows(self) -> list[Row]:
         return self.first + list(self._rest)
 
+    @cached_property
+    def filled(self) -> set[int]:
+        """The positions at which any row holds something."""
+        return {position for row in self.rows for position, cell in enumerate(row) if cell.strip()}
+
     def cells(self, position: int) -> list[str]:
         """Those of the first rows that hold anything."""
         return [cell for row in self.first if position < len(row) and (cell := tidy(row[position]))]

@@ -1,7 +1,7 @@
 """A row's time, from however many columns hold it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
@@ -15,7 +15,7 @@ from streams.sources.tabular.cells import CELL_LENGTH, tidy
 from streams.sources.tabular.dates import TimeColumn
 from streams.sources.tabular.rows import Columns
 
-_PART = re.compile(r"(\d{1,4})(?:[.,]0+)?\s?[年月日時分]?(?:\s?\(.\))?")
+_PART = re.compile(r"(\d{1,4}|[12][,. ][09]\d\d)(?:[.,]0+)?\s?[年月日時分]?(?:\s?\(.\))?")
 _MONTH_AND_DAY = re.compile(r"(?:(\d\d?)[/月-])?(\d\d?)")
 
 
@@ -33,7 +33,9 @@ class Calendar:
     def date_of(self, station: str, partial: str | None, clock: float) -> str:
         day, last_clock = self._last.get(station, (None, 0))
         try:
-            if partial is not None:
+            if partial == "" and day and clock > last_clock:
+                pass  # a day is written once, above its hours
+            elif partial is not None:
                 day = self._completed(partial, day)
             elif day is None:
                 day = date(*self.start)
@@ -73,6 +75,7 @@ class Stamp:
     clock: Sequence[int] = ()
     calendar: Calendar | None = None  # completes the dates. It must see each row once, in order.
     station: int | None = None  # each has its own run of days in the calendar
+    note: Callable[[str], None] = lambda text: None
     _dated: tuple[Columns, Sequence[str]] | None = None
 
     @property
@@ -85,7 +88,13 @@ class Stamp:
             return self.times.read(self._dates(columns))
         clocks = self._clocks(columns)
         seconds = self.times.clocks(clocks)
-        times = np.where(np.isnan(seconds), np.nan, self.times.midnights(self._dates(columns)) + seconds)
+        dates = self._dates(columns)
+        midnights = self.times.midnights(dates)
+        for row in np.flatnonzero(np.isinf(midnights[1:]) & (seconds[1:] > seconds[:-1])).tolist():
+            if not dates[row + 1].strip() and np.isfinite(midnights[row]):
+                midnights[row + 1] = midnights[row]
+                self.note("a row with no date is taken to be of the day above it, if its clock is later")
+        times = np.where(np.isnan(seconds), np.nan, midnights + seconds)
         if rows := np.flatnonzero(np.isinf(seconds)).tolist():  # a whole time in the clock's column
             times[rows] = self.times.read([clocks[row] for row in rows])
         return times
@@ -132,4 +141,4 @@ class Stamp:
 def _bare(cell: str) -> str:
     """A part of a date or a clock, without its 年 or 時, or the .0 that a data frame gives it."""
     text = tidy(cell[:CELL_LENGTH])
-    return match[1] if (match := _PART.fullmatch(text)) else re.sub(r"\s?\(.\)$", "", text)
+    return re.sub(r"\D", "", match[1]) if (match := _PART.fullmatch(text)) else re.sub(r"\s?\(.\)$", "", text)

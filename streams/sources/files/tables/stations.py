@@ -7,12 +7,15 @@ from criteria.errors import quoted
 from criteria.vocabulary import is_amedas_id
 from streams.sources.files.tables.draft import Draft
 from streams.sources.files.tables.layout import plain_id
+from streams.sources.files.tables.repeats import RepeatCheck
 from streams.sources.files.tables.titles import parse_title
 
 _CAPTION = re.compile(r"([^\s(]+) ?(?:\([^()]*\))? ?\d{4}年.*ごとの値")
 _FACT = re.compile(
     r"^\W*(観測所記号|(?:観測所|観測地点|地点)(?:名|番号|コード)?|station)[ :]+(\S+)$", re.I | re.M
 )
+_OWN_TITLES = ("station", "stationid")  # the records' own, whose cells are ids
+_DECIMAL = re.compile(r"-?\d+\.\d*[1-9]\d*")
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
 
 
@@ -26,10 +29,12 @@ def station_column(draft: Draft) -> int | None:
         cells = [plain_id(cell) for cell in draft.sample.cells(position)]
         words = [cell for cell in cells if not _NUMBER.fullmatch(cell)]
         # 47xxx are the observatories' international numbers.
-        numbered = bool(cells) and all(is_amedas_id(cell) and not cell.startswith("47") for cell in cells)
+        numbered = sum(is_amedas_id(cell) and not cell.startswith("47") for cell in cells) * 2 >= max(
+            len(cells), 1
+        )
         known = any(namer.knows(cell) for cell in (cells if title.role or numbered else words))
         if title.role == "station" or known or (title.role == "label" and words):
-            own = title.role == "station" and (title.given or title.stem == "station")
+            own = title.role == "station" and (title.given or title.stem in _OWN_TITLES)
             ranks[position] = (own, numbered, title.role == "station", known, bool(words), -position)
     if not ranks:
         return None
@@ -51,13 +56,44 @@ def stations_in_titles(draft: Draft) -> None:
         draft.titles[position] = replace(parse_title(text.replace(name, "", 1).strip("_ ")), text=text)
 
 
-def sole_station(draft: Draft, column: int) -> str | None:
+def identify(draft: Draft, column: int | None, names: list[str]) -> dict[str, str | int]:
+    """For each name in the header, or none: a station's id, or the position of the column that gives it."""
+    if column is not None:
+        return dict.fromkeys(names, _sole_station(draft, column) or column)
+    named = list(dict.fromkeys(filter(None, names)))
+    ids = draft.context.namer.identify(named, draft.place) if named else {}
+    return {**ids, **({"": _station_of_file(draft)} if "" in names else {})}
+
+
+def repeat_check(draft: Draft, column: int | None) -> RepeatCheck | None:
+    """A check on the unread columns that could yet name the station or the time. Those with decimals cannot."""
+    if column is not None and draft.titles[column].stem in _OWN_TITLES:
+        return None
+    titles = {position: draft.titles[position] for position in draft.ignored}
+    unknown = [
+        at for at, title in titles.items() if title.role in ("region", "label") or not title.understood
+    ]
+    suspects = {
+        position: draft.header.label(position)
+        for position in draft.used_as("station, again", "time, again") + unknown
+        if not any(map(_DECIMAL.fullmatch, draft.sample.cells(position)))
+    }
+    keys = draft.used_as("station", "issued", "source")
+    return RepeatCheck(suspects, keys, list(draft.units)) if suspects else None
+
+
+def _sole_station(draft: Draft, column: int) -> str | None:
     """The one --station, if the whole table is of one name that the rules do not know."""
     namer, first = draft.context.namer, set(draft.sample.cells(column))
-    if len(first) != 1 or len(namer.chosen) != 1 or draft.titles[column].stem in ("station", "stationid"):
+    if len(first) != 1 or len(namer.chosen) != 1 or draft.titles[column].stem in _OWN_TITLES:
         return None
     [name] = first
-    if draft.titles[column].given or namer.knows(plain_id(name)) or _NUMBER.fullmatch(name):
+    if (
+        draft.header.is_gauge
+        or draft.titles[column].given
+        or namer.knows(plain_id(name))
+        or _NUMBER.fullmatch(name)
+    ):
         return None
     if draft.sample.is_whole and draft.sample.spellings(column) == [name] and namer.adopts(name, draft.place):
         return namer.chosen[0]
@@ -68,18 +104,14 @@ def sole_station(draft: Draft, column: int) -> str | None:
     return None
 
 
-def station_of_file(draft: Draft) -> str:
+def _station_of_file(draft: Draft) -> str:
     """The station of a table with neither a column nor a row of them."""
     namer, caption = draft.context.namer, draft.header.caption
     facts = dict(_FACT.findall(caption))
     if draft.header.is_gauge and facts:
-        # A spreadsheet rounds a number of 15 digits to 3.03E+14.
-        return namer.gauge(
-            sorted(
-                (fact for fact in facts.values() if "E+" not in fact), key=lambda fact: not fact.isascii()
-            ),
-            draft.place,
-        )
+        # A spreadsheet rounds a code of 15 digits to 3.03E+14.
+        exact = [fact for fact in facts.values() if "E+" not in fact]
+        return namer.gauge(sorted(exact, key=str.isascii, reverse=True), draft.place)
     names = [match[1] for match in _CAPTION.finditer(caption)][-1:] or list(facts.values())
     if names:
         name = next(filter(namer.knows, names), names[0])

@@ -100,11 +100,8 @@ class _Table:
         lines = (with_days_rejoined(text) if self._separator == "\t" else text).split("\n")
         for index, row in split_rows(lines, self._separator):
             holds_data = is_data(row) and not (self._lacks_dates and is_lone_date(row))
-            if (
-                holds_data
-                and (self._heading or not self._layout)
-                and (layout := self._new_layout(lines, index))
-            ):
+            may_be_first = holds_data and (self._heading or not self._layout)
+            if may_be_first and (layout := self._new_layout(lines, index)):
                 yield from self._flush()
                 is_first, self._layout, self._heading = self._layout is None, layout, {}
                 if is_first and (block := self._even_block("\n".join(lines[index:]), first_line + index)):
@@ -202,5 +199,5 @@ class _Table:
             if len(row) < needed or "".join(row[layout.width :]).strip():
                 self._context.skip(self._origin + line, f"{len(row)} cells under a header of {layout.titled}")
             else:
-                even[line] = row[: layout.titled] + [""] * (layout.titled - len(row))
+                even[line] = row[: layout.width] + [""] * (layout.width - len(row))
         return even

@@ -10,7 +10,8 @@ from criteria.errors import InputError, quoted
 from criteria.times import DAY, HOUR, JST_OFFSET
 from streams.sources.files.tables.draft import Draft
 from streams.sources.files.tables.titles import Title
-from streams.sources.tabular.dates import TimeColumn, has_clock, has_date, zone_offset
+from streams.sources.tabular.dates import TimeColumn, has_clock, has_date
+from streams.sources.tabular.zones import zone_offset
 
 _SHAPES = {
     "clock": re.compile(r"(午[前後])?\d\d?(:\d\d|時\d+分?).{0,12}|0[.,]\d{3,}|(1899-12-3.|1900-01-01)T.*"),
@@ -134,6 +135,9 @@ def _date_in_parts(draft: Draft, days: list[int], shapes: dict[int, str]) -> tup
 def _check_agreement(draft: Draft, main: int, others: Sequence[int]) -> None:
     """A second column of times must say the same as the first. If not, one may be a forecast's run."""
     columns = draft.sample.columns(len(draft.titles), first_only=True)
+    in_utc = zone_offset(draft.titles[main].unit) == 0 or any(
+        cell.endswith(("Z", "+00:00")) for cell in columns[main]
+    )
 
     def reader(position: int) -> TimeColumn:
         offset = zone_offset(draft.titles[position].unit)
@@ -143,8 +147,12 @@ def _check_agreement(draft: Draft, main: int, others: Sequence[int]) -> None:
         times, clocks = reader(main).read(columns[main]), reader(position).clocks(columns[position])
         whole = reader(position).read(columns[position]) if np.isinf(clocks).any() else clocks
         with np.errstate(invalid="ignore"):
-            apart = np.where(np.isinf(clocks), whole - times, (clocks - times + DAY / 2) % DAY - DAY / 2)
-        apart = np.abs(apart[np.isfinite(apart)])
+            # A bare clock may be JST's, or that of a time which is given in UTC.
+            gaps = [np.abs((clocks - times + shift + DAY / 2) % DAY - DAY / 2) for shift in (0, JST_OFFSET)]
+            apart = np.where(
+                np.isinf(clocks), np.abs(whole - times), np.minimum(*gaps) if in_utc else gaps[0]
+            )
+        apart = apart[np.isfinite(apart)]
         if np.count_nonzero(apart >= HOUR) * 2 > len(apart):
             first, second = (quoted(draft.header.label(column)) for column in (main, position))
             raise InputError(

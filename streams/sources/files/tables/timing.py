@@ -15,7 +15,8 @@ from streams.sources.files.tables.draft import Draft
 from streams.sources.files.tables.given_dates import date_in_caption, date_in_name
 from streams.sources.files.tables.stamps import Calendar, Stamp
 from streams.sources.files.tables.time_columns import TimeColumns, find_time_columns, is_daily
-from streams.sources.tabular.dates import TimeColumn, has_clock, zone_offset
+from streams.sources.tabular.dates import TimeColumn, has_clock
+from streams.sources.tabular.zones import zone_offset
 
 _PERIODS = {
     "半旬": "five-day (半旬)",
@@ -70,7 +71,7 @@ def work_out_timing(draft: Draft, station: int | None) -> Timing:
 
     def stamp(title: str, date: list[int], clock: list[int], offset: int = offset) -> Stamp:
         times = TimeColumn(draft.place, draft.context.on_note, daily=title == "date", offset=offset)
-        return Stamp(title, times, date, clock, station=station)
+        return Stamp(title, times, date, clock, station=station, note=draft.note)
 
     issued = None
     if position := draft.positions("issued")[:1]:
@@ -127,8 +128,8 @@ def _offset(draft: Draft, positions: list[int]) -> int:
     if None in offsets or len(offsets) > 1:
         zones = quoted(" and ".join(dict.fromkeys(filter(None, names))))
         raise InputError(f"the time is in {zones}; expected one zone, such as JST, UTC or UTC+9")
-    offsets.add(offsets.pop() if offsets else None if draft.header.format else draft.context.hints.offset)
-    return next((offset for offset in offsets if offset is not None), JST_OFFSET)
+    given = None if draft.header.format else draft.context.hints.offset
+    return next(offset for offset in (*offsets, given, JST_OFFSET) if offset is not None)
 
 
 def _calendar(draft: Draft, found: TimeColumns) -> Calendar:
@@ -151,7 +152,9 @@ def _calendar(draft: Draft, found: TimeColumns) -> Calendar:
 def _refuse_long_periods(draft: Draft) -> None:
     keys = draft.positions("time", "date", "year", "month", "day") or [0]
     texts = [cell for position in keys for cell in draft.sample.cells(position)[:3]]
-    texts += [title.text for title in draft.titles if title.text.endswith("旬") or title.span > 3 * DAY]
+    values = [title for title in draft.titles if title.quantity]
+    texts += [title.text for title in draft.titles if title.text in ("旬", "半旬")]
+    texts += ["日間"] if values and all(title.span > 3 * DAY for title in values) else []
     texts += re.findall(r"[^\s(]*ごとの値", draft.header.caption) + draft.header.stations[:1]
     if len(keys) > 1 and draft.positions("day"):
         texts = [text for text in texts if not text.endswith("月")]

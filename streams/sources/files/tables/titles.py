@@ -79,9 +79,9 @@ def parse_title(*cells: str) -> Title:
     if keyed := _as_key(title, squeezed(" ".join(parts))):
         return keyed
     title = _as_value(title, _english(words) if words.isascii() else _japanese(words))
-    if not title.understood and not vocabulary.NOT_A_STATION.search(title.stem):
+    if not title.quantity and not vocabulary.NOT_A_STATION.search(title.stem):
         role = next((role for role, words in vocabulary.PLACES.items() if words.search(title.stem)), "")
-        return replace(title, role=role, quantity="") if role else title
+        return replace(title, role=role)
     return title
 
 

@@ -17,7 +17,7 @@ ROLES = {
         "year": f"{_PART}年|西暦|year|yr|yyyy",
         "month": f"{_PART}月|month|mon",
         "day": "(?:現在時刻)?日|day",
-        "hour": f"{_PART}時|hours?|hr|hh",
+        "hour": f"{_PART}時|hour|hr|hh",
         "minute": f"{_PART}分|minutes?",
         "date": f"{_WHEN}(?:年月日|日付|月日|年月|日にち|日|date|ymd|yyyymmdd)",
         "time": f"{_WHEN}(?:年月日時分?秒?|月日時|日時|(?:日付|年月日)(?:時刻|時間)|時刻|時間|時分秒?|タイムスタンプ"
@@ -112,7 +112,9 @@ ENGLISH = (
 )
 
 _LONGEST_FIRST = sorted({*JAPANESE, *(UNITS - {"時間", "分"})}, key=len, reverse=True)
-JAPANESE_WORD = re.compile("|".join([r"\d{1,3}(?:時間|分間?|日間)", *map(re.escape, _LONGEST_FIRST), "."]))
+JAPANESE_WORD = re.compile(
+    "|".join([r"\d{1,3}(?:時間|分間?|日間|h|min)", *map(re.escape, _LONGEST_FIRST), "."])
+)
 # The English words that people also write as two.
 _PAIRS = (
     "air_temp(?:erature)?|sea_temperature|relative_humidity|wind_speed|snow_depth|sunshine_duration"
