@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from criteria.rules.area import Area, Criterion, Station
 from criteria.rules.files import format_area
 from criteria.rules.notation import parse_condition
-from criteria.times import HOUR, parse_time
+from criteria.times import HOUR
 from criteria.vocabulary import Level, Zone
 from tests.browser import chromium, visit
 from tests.jma.generated import JmaSite, telegram
@@ -35,7 +35,8 @@ def test_telegrams_and_readings_reach_the_map(kafka, shared, tmp_path):
     rules, now = ("--criteria", tmp_path), int(time.time())
     worker = kafka.worker(*rules, wait=False)
     with FeedServer() as server:
-        server.put_map("2021-02-24T15:00", (shared / "data/bosai/map/20210224150000.json").read_bytes())
+        # A map does not hold its own time, so it can pass for the present one.
+        server.put_map(now - now % 600, (shared / "data/bosai/map/20210224150000.json").read_bytes())
         site = JmaSite(server, now, recent_from=now - HOUR)
         for path in sorted((shared / "data/telegrams").glob("15_16_0[3-7]_241226_*.xml")):
             site.put(now - 2 * HOUR, path.stem[-6:], path.read_bytes(), SOYA)
@@ -62,9 +63,7 @@ def test_telegrams_and_readings_reach_the_map(kafka, shared, tmp_path):
             assert worker.metric("kijun_jma_level", area=SARUFUTSU) == 3
 
             lifted = {WAKKANAI: "05 解除", SARUFUTSU: "05 解除"}
-            site.put(
-                now, "VPWW58", telegram("VPWW58", parse_time("2021-02-24T15:00"), lifted, office=SOYA), SOYA
-            )
+            site.put(now, "VPWW58", telegram("VPWW58", now, lifted, office=SOYA), SOYA)
             expect(page.locator(".jma-card")).to_contain_text("Nothing in force")
 
     assert [alert["level"] for alert in kafka.values(kafka.topics.alerts)] == ["advisory"]
@@ -74,7 +73,7 @@ def test_telegrams_and_readings_reach_the_map(kafka, shared, tmp_path):
     kept = {record.key: json.loads(record.value) for record in kafka.records(kafka.topics.jma_warnings)}
     assert kept[f"{WAKKANAI}/wind".encode()]["level"] == "none"
 
-    sent = kafka.run("declare", "猿払村", "暴風", "警報", "--for", "1h", "--at", "2021-02-24T15:05", *rules)
+    sent = kafka.run("declare", "猿払村", "暴風", "警報", "--for", "1h", *rules)
     assert sent.returncode == 0, sent.stderr
     (alert,) = wait_for(lambda: json.loads(worker.get(f"/api/alerts?area={SARUFUTSU}")[1]))
     assert alert["name"] == "暴風警報"

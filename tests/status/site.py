@@ -22,9 +22,10 @@ OTARU, OTARU_STATION = "0120300", "16091"
 THIS_HOUR = int(time.time()) // HOUR * HOUR
 
 
-def hourly(last, station=OTARU_STATION, **series):
+def hourly(last, station=OTARU_STATION, issued=None, **series):
     """Readings of each hour up to `last`, from lists of equal length."""
     rows = [dict(zip(series, values, strict=True)) for values in zip(*series.values(), strict=True)]
+    rows = [row | {"issued": format_time(issued)} for row in rows] if issued else rows
     first = last - (len(rows) - 1) * HOUR
     items = [
         {"station": station, "time": format_time(first + at * HOUR), **row} for at, row in enumerate(rows)

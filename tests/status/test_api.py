@@ -2,15 +2,21 @@ import base64
 import json
 import logging
 import re
+import time
 from importlib import resources
 
 import pytest
 
-from criteria.times import DAY, HOUR, format_time
+from criteria.records.telegrams import FeedCheck
+from criteria.rules.assumptions import default_assumptions
+from criteria.times import DAY, HOUR, NEVER, format_time
 from criteria.vocabulary import LEVEL_COLOURS
 from streams.outputs.status import EngineStatus
+from streams.outputs.status.assumed import assumed_in_words
 from streams.outputs.status.board import cell_of
-from tests.status.site import OTARU, THIS_HOUR, Listed, hourly, serving, snowy_engine
+from tests.jma.generated import parsed
+from tests.status import japan
+from tests.status.site import OTARU, THIS_HOUR, Listed, hourly, serving, snowy_alerts, snowy_engine
 
 
 @pytest.fixture(scope="module")
@@ -114,6 +120,97 @@ def test_one_fresh_office_does_not_hide_a_stale_one():
 )
 def test_only_a_known_all_clear_looks_like_one(level, status, lacks, cell):
     assert cell_of({("a", "fog"): {"level": level, "status": status, "lacks": lacks}}, "a", "fog") == cell
+
+
+@pytest.mark.parametrize(
+    ("level", "status", "cell"),
+    [
+        ("none", "ok", "!"),
+        ("unknown", "no_data", "!"),
+        ("unknown", "not_configured", "x"),
+        ("advisory", "ok", "2"),
+    ],
+)
+def test_a_hazard_that_cannot_fire_never_looks_calm(level, status, cell):
+    record = {"level": level, "status": status, "lacks": ["visibility"], "can_fire": False}
+    assert cell_of({("a", "fog"): record}, "a", "fog") == cell
+
+
+def test_a_forecast_does_not_make_dead_observations_look_fresh():
+    engine = snowy_engine(THIS_HOUR - 5 * HOUR)
+    engine.judge([hourly(THIS_HOUR + 2 * HOUR, issued=THIS_HOUR, wind_speed=[1, 2])])
+    with serving(EngineStatus(engine)) as site:
+        _, board = answer(site, "api/board")
+    assert (board["stale"], board["data_time"]) == (True, format_time(THIS_HOUR - 5 * HOUR))
+    assert (board["forecast_stale"], board["forecast_time"]) == (False, format_time(THIS_HOUR))
+
+
+def test_another_workers_stale_office_and_suspect_station_show_here(site):
+    suspect = {"station": "A", "element": "temperature", "check": "step", "time": "", "value": 1, "areas": []}
+
+    class WithPeer(Listed):
+        async def ask_peer(self, office, route, query):
+            assert route == "offices"
+            return {"016000": {"observed": THIS_HOUR - DAY, "forecast": NEVER, "suspects": [suspect]}}
+
+    with serving(WithPeer(site.source.engine.levels())) as other:
+        assert answer(other, "api/suspects") == (200, [suspect])
+        assert list(answer(other, "api/board")[1]["stale_offices"]) == ["016000"]
+
+
+def test_jmas_levels_are_served_apart_and_change_none_of_ours():
+    source, now = EngineStatus(snowy_engine()), int(time.time())
+    before = json.loads(json.dumps(source.levels()))
+    with serving(source) as site:
+        assert answer(site, "api/jma")[1]["feed"]["state"] == "off"
+        source.jma.take(parsed("VPWW60", now, {OTARU: "12 発表", "0140000": "06 発表"}))
+        source.jma.take(parsed("VPWW58", now, "15 発表"))
+        _, jma = answer(site, "api/jma?hazard=heavy_snow&hazard=wind")
+        assert (jma["source"], jma["feed"]["state"]) == ("jma", "saved")
+        assert [(each["name"], each["higher"]) for each in jma["levels"]] == [
+            ("大雪注意報", False),
+            ("強風注意報", True),
+            ("大雪警報", None),
+        ]
+        for checked, state in ((now, "live"), (now - HOUR, "stale")):
+            source.jma.take(FeedCheck(checked, now))
+            assert answer(site, "api/jma")[1]["feed"]["state"] == state
+        assert answer(site, "api/levels")[1] == before
+
+
+def test_recent_alerts_are_newest_first_and_each_is_there_once():
+    source, model = Listed([]), snowy_alerts()[0]
+    alerts = [
+        model | {"id": str(at), "time": format_time(THIS_HOUR + at), "area": f"{at % 2}"}
+        for at in range(2500)
+    ]
+    source.recent.add([*reversed(alerts), *alerts[-5:]])
+    with serving(source) as site:
+        assert answer(site, "api/alerts?limit=3")[1] == alerts[:-4:-1]
+        assert [alert["id"] for alert in answer(site, "api/alerts?area=0&limit=2")[1]] == ["2498", "2496"]
+        assert {answer(site, f"api/alerts?limit={limit}")[0] for limit in ("0", "x", "1001", "-1")} == {400}
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "words"),
+    [
+        ("intense_rain", {"intense_rain": 50}, ("50 mm/h 以上", "50 mm/h or more")),
+        ("late_frost", {"late_frost_end": "05-20"}, ("03-15～05-20", "03-15 to 05-20")),
+        (
+            "near_freezing",
+            {},
+            ("気温 ≥ -2 °C かつ 気温 ≤ 2 °C", "temperature ≥ -2 °C and temperature ≤ 2 °C"),
+        ),
+        ("coast", {"coast": {"only": ["A"], "that": {"season": "01-01..12-31"}}}, ("", "")),
+    ],
+)
+def test_an_assumption_is_told_with_the_areas_own_value(name, overrides, words):
+    values = {name: each.value for name, each in default_assumptions().items()}
+    assert assumed_in_words(name, values | overrides) == words
+
+
+def test_the_maps_land_is_that_of_the_municipalities(shared):
+    assert json.loads(japan.LAND.read_text("utf-8")) == japan.land(shared / japan.CELLS)
 
 
 def test_wind_that_yields_to_a_snowstorm_is_not_shown_clear():

@@ -1,14 +1,20 @@
 """The status page in a real browser."""
 
 import re
+import time
 
 import pytest
 from playwright.sync_api import expect
 
 from criteria.engine.engine import Engine
+from criteria.records.places import mesh_codes
+from criteria.records.telegrams import FeedCheck
+from criteria.rules.area import Area, Station
 from criteria.times import DAY, HOUR
+from criteria.vocabulary import Zone
 from streams.outputs.status import EngineStatus
 from tests.browser import chromium, visit
+from tests.jma.generated import parsed
 from tests.status.site import OTARU, THIS_HOUR, Listed, hourly, serving, snowy_engine
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
@@ -76,6 +82,70 @@ def test_a_click_shows_why_and_all_of_it_follows_the_data(page, site):
 
     page.reload()
     expect(page.locator("#why-title")).to_have_text("Otaru City · Heavy Snow")
+
+
+def on_map(page, area=OTARU):
+    return page.locator(f"#map path[data-key='{area}']")
+
+
+def test_the_map_shows_the_worst_or_one_hazard_and_opens_an_area(page, site):
+    expect(on_map(page)).to_have_css("fill", "rgb(242, 231, 0)")
+    expect(on_map(page, "0350300")).to_have_css("fill", re.compile("hatch"))
+    page.locator("#hazard").select_option("wind")
+    expect(on_map(page)).to_have_class(re.compile("clear|partial"))
+    page.locator("#hazard").select_option("")
+
+    site.judge(hourly(THIS_HOUR, snowfall_1h=[20]))
+    expect(page.locator("#alerts li").first).to_contain_text("Otaru City rose to Heavy Snow Warning criteria")
+    page.locator(f"#map .marker[data-key='{OTARU}']").click()
+    expect(page.locator("#why-title")).to_have_text("Otaru City · Heavy Snow")
+    expect(page.locator("#stations li").first).to_contain_text(
+        re.compile(r"Warn小樽 16091 \d+ km \w+ of the centre")
+    )
+    expect(page.locator("#area-map [data-key='station 16091']")).to_have_css("fill", "rgb(255, 40, 0)")
+
+
+def test_an_area_is_drawn_on_exactly_its_cells(browser):
+    picture = ["aaaaa.a", "abb.aa.", "ab.aa.a", "aaaa.b."]  # a hole with a town in it, and corners that touch
+    where = {name: [] for name in "ab."}
+    for row, line in enumerate(picture):
+        for column, name in enumerate(line):
+            where[name].append((1500 + row, 1400 + column))
+    cells = {name: tuple(int(mesh_codes(*place)) for place in where[name]) for name in "ab"}
+    areas = [
+        Area("a", "a", "1", cells={Zone.LOWLAND: cells["a"], Zone.UPLAND: cells["b"][:1]}),  # a border cell
+        Area("b", "b", "1", cells={Zone.LOWLAND: cells["b"]}),
+        Area("c", "c", "1", stations=(Station("s", latitude=35.4, longitude=135.4),)),
+        Area("d", "d", "1"),
+    ]
+    records = [snowy_engine().levels()[0] | {"area": area.code} for area in areas]
+    filled = "(path, places) => places.filter(([y, x]) => path.isPointInFill({x: x + .5, y: y + .5}))"
+    every = [list(place) for places in where.values() for place in places]
+    with serving(Listed(records, areas)) as site, visit(browser, site.url) as page:
+        for name in "ab":
+            assert list(map(tuple, on_map(page, name).evaluate(filled, every))) == where[name]
+        expect(page.locator("#map .marker")).to_have_attribute("data-key", "c")
+
+
+def test_jmas_warnings_are_marked_as_its_own_where_higher_and_when_stale(page, site):
+    expect(page.locator("#layers")).to_be_hidden()
+    now = int(time.time())
+    site.source.jma.take(parsed("VPWW58", now, "05 発表", headline="<i>暴風</i>に警戒"))
+    site.source.jma.take(parsed("VPWW60", now, "12 発表"))
+    site.source.jma.take(FeedCheck(now - HOUR, now - HOUR))
+    expect(page.locator("#board .higher")).to_have_accessible_name(re.compile("Storm: Below.* JMA: Warning"))
+    expect(cell(page, "heavy_snow")).to_contain_text("JMA Adv")
+    expect(page.locator("[data-kind=higher]")).to_have_text("1JMA is higher")
+    expect(page).to_have_title(re.compile("JMA is higher"))
+    expect(banner(page, "jmaStale")).to_be_visible()
+    page.locator("#higher a").click()
+    for words in (
+        "Issued by JMA: Storm Warning",
+        "Above our level",
+        "<i>暴風</i>に警戒",
+        "May be out of date",
+    ):
+        expect(page.locator(".jma-card")).to_contain_text(words)
 
 
 def test_the_keyboard_reaches_a_reason_and_comes_back(page):
