@@ -4,6 +4,9 @@ import asyncio
 import json
 import shutil
 import signal
+import subprocess
+import sys
+from contextlib import asynccontextmanager
 from types import SimpleNamespace
 
 import pytest
@@ -15,6 +18,7 @@ from criteria.rules.files import SHIPPED
 from streams.kafka.progress import watch_progress
 from streams.kafka.topics import VALUE_BYTES
 from streams.runners.rule_files import RuleFiles
+from streams.runners.worker import agents
 from streams.runners.worker.agents import Context, Judge
 from streams.runners.worker.consumer import Batch
 from streams.runners.worker.entries import decode_entry
@@ -139,19 +143,24 @@ def test_an_alert_that_kafka_refuses_stops_the_worker_and_is_not_lost(kafka):
     assert levels(kafka.values(kafka.topics.alerts)) == ["warning"]
 
 
+@asynccontextmanager
+async def judge_of(kafka, rig, encoders):
+    """One that has taken over the rig's partition, and sends to the real broker."""
+    health = Health(60)
+    await kafka.connection.ensure_topics(*kafka.topics.public, *kafka.topics.sharded)
+    async with kafka.connection.producer() as producer:
+        rulebook, outbox = Rulebook(RuleFiles(lambda: rig.ruleset, ()), 1), Outbox(producer)
+        context = Context(kafka.topics, 1, outbox, rulebook, health, WorkerMetrics(dict, health, ()), 10**6)
+        judge = Judge(context, LevelBook(kafka.topics.levels, outbox), encoders, 600)
+        judge.take_over({}, {0: 0})
+        yield judge
+
+
 def test_a_handover_after_a_failed_send_stores_nothing(kafka):
     async def fail_then_hand_over():
-        rig, health = Rig(), Health(60)
+        rig = Rig()
         rig.route(messages([wind(0, 30)]))
-        await kafka.connection.ensure_topics(*kafka.topics.sharded)
-        async with kafka.connection.producer() as producer:
-            rulebook, outbox = Rulebook(RuleFiles(lambda: rig.ruleset, ()), 1), Outbox(producer)
-            context = Context(
-                kafka.topics, 1, outbox, rulebook, health, WorkerMetrics(dict, health, ()), 10**6
-            )
-            oversized = {kafka.topics.log: lambda alert: bytes(2 * VALUE_BYTES)}
-            judge = Judge(context, LevelBook(kafka.topics.levels, outbox), oversized, 0)
-            judge.take_over({}, {0: 0})
+        async with judge_of(kafka, rig, {kafka.topics.log: lambda alert: bytes(2 * VALUE_BYTES)}) as judge:
             with pytest.raises(InputError, match="did not take a message"):
                 await judge.handle(Batch([rig.log]))
             await judge.hand_over()
@@ -194,30 +203,46 @@ def test_a_tick_carries_no_time_while_input_waits_to_be_routed(kafka):
     assert quiet.wall > 0 and waiting.wall is None
 
 
-def test_one_message_that_takes_long_to_judge_is_not_taken_for_a_stall(kafka):
-    """With a forecast in hand, each of its minutes is a step of its own."""
-    worker = kafka.worker("--area", OTARU, "--station", "A", "--stuck-after", "5s")
-    forecast = wind(200, 1) | {"issued": wind(0, 1)["time"]}
-    kafka.send(kafka.topics.observations, [forecast, *(wind(n / 60, 1) for n in range(1500)), wind(25, 30)])
-    wait_for(lambda: kafka.values(kafka.topics.alerts) or worker.assert_running())
-    assert levels(kafka.values(kafka.topics.alerts)) == ["warning"]
+def test_long_work_is_taken_for_a_stall_only_once_the_clocks_stand_still():
+    program = """if True:
+        import time
+        from streams.runners.worker.health import Health
+
+        health, started = Health(stuck_after=1), time.monotonic()
+        health.start_watchdog()
+        with health.working(lambda: min(time.monotonic(), started + 2)):
+            time.sleep(2)
+            print("alive", flush=True)
+            time.sleep(60)
+    """
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (1, "alive\n")
+    assert "no progress with" in done.stderr
 
 
-def test_a_slow_backlog_gives_alerts_on_the_way_and_can_be_handed_over_halfway(kafka):
-    options = ("--area", OTARU, "--station", "A", "--hold", "0", "--partitions", 1)
-    forecast = wind(200, 1) | {"issued": wind(0, 1)["time"]}
-    minutes = [wind(n / 60, 30 if n // 100 % 2 else 1) for n in range(2000)]
-    # A notice keeps a message an entry of its own, as a tile is.
-    notice = {"type": "cyclone", "name": "Generated", "pressure": 1000, "areas": [OTARU]}
-    backlog = [[*minutes[n : n + 100], notice | {"time": minutes[n]["time"]}] for n in range(0, 2000, 100)]
-    kafka.send(kafka.topics.observations, forecast, *backlog)
+def test_a_backlog_gives_alerts_on_the_way_and_can_be_handed_over_halfway(kafka, monkeypatch):
+    monkeypatch.setattr(agents, "TURN_SECONDS", 0)
+    monkeypatch.setattr(agents, "_BYTES_AT_ONCE", 1)
+    rig = Rig()
+    for one in messages(gusts(6)):
+        rig.route([one])
+    batch = Batch([rig.log])
 
-    first = kafka.worker(*options, wait=False)
-    wait_for(lambda: "Took over" in first.output and kafka.values(kafka.topics.alerts))
-    first.stop()
-    kafka.worker(*options, wait=False)
-    kafka.settle()
-    assert [alert["level"] for alert in kafka.values(kafka.topics.alerts)] == (["warning", "none"] * 10)[:-1]
+    def recall_at_the_second(alert):
+        batch.is_recalled |= alert["seq"] == 2
+        return json.dumps(alert).encode()
+
+    async def judge_then_hand_over():
+        async with judge_of(kafka, rig, {kafka.topics.alerts: recall_at_the_second}) as judge:
+            await judge.handle(batch)
+            await judge.hand_over()
+
+    asyncio.run(judge_then_hand_over())
+    assert levels(kafka.values(kafka.topics.alerts)) == ["warning", "none"]
+    rig.write((record.key.decode(), record.value) for record in kafka.records(kafka.topics.checkpoints))
+    rig.restart()
+    assert list(batch.undone.values()) == [rig.shard.position] == [4]
+    assert [alert["seq"] for alert in rig.judge().alerts if alert["area"] == OTARU] == [3, 4, 5]
 
 
 def test_a_worker_that_cannot_reach_its_broker_fails_its_probe_and_exits(cluster, kafka):

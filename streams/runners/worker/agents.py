@@ -144,7 +144,7 @@ class Judge:
         """The partitions go side by side, so that offices which share a time are judged in one call."""
         output, plan, shards = Output(), Plan(), list(waiting)
         started, paused, deadline = time.process_time(), time.monotonic(), time.monotonic() + TURN_SECONDS
-        while waiting and time.monotonic() <= deadline:
+        while True:
             plan.steps.clear()
             for shard, messages in list(waiting.items()):
                 self._mind_the_gap(shard, messages[0])
@@ -157,6 +157,8 @@ class Judge:
                     self._context.health.advance_all()
                     await asyncio.sleep(0.01)
                     paused = time.monotonic()
+            if not waiting or time.monotonic() >= deadline:
+                break
         for shard in shards:
             shard.count_work((time.process_time() - started) / len(shards))
         # A station or a tile that serves two partitions is refused by both.

@@ -46,17 +46,19 @@ class Rulebook:
 
     async def announce(self, outbox: Outbox, topic: str) -> None:
         """Put the rules in the log. Only then is anything routed by them."""
-        local = LocalRules(self.files.ruleset)
+        self.local = local = LocalRules(self.files.ruleset)
+        entries = enumerate(local.entries(self._partitions))
 
-        def encode() -> list[Outgoing]:
-            entries = enumerate(local.entries(self._partitions))
-            return [
-                Outgoing(topic, None, value, at) for at, entry in entries for value in encode_entry(entry)
-            ]
+        def encode_some() -> list[Outgoing]:
+            messages: list[Outgoing] = []
+            for partition, entry in entries:
+                messages += (Outgoing(topic, None, value, partition) for value in encode_entry(entry))
+                if len(messages) > self._partitions:  # a national annex is too large to hold all at once
+                    break
+            return messages
 
-        messages = await asyncio.to_thread(encode)
-        self.local = local
-        await outbox.deliver(messages)
+        while messages := await asyncio.to_thread(encode_some):
+            await outbox.deliver(messages)
         self._route_by(local.ruleset)
         log.info("Rules sent. Areas: %d. Offices: %d", len(self.office_of_area), len(local.ruleset.offices))
 
