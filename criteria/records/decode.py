@@ -109,10 +109,8 @@ class ReadingRows:
     def _stations(self) -> npt.NDArray[np.str_]:
         ids = self._column("station")
         with suppress(TypeError):
-            joined = "".join(ids)
-            is_plain = joined.isascii() and joined.isprintable() and " " not in joined and all(ids)
-            if is_plain and (longest := max(map(len, ids), default=1)) <= limits.NAME_LENGTH:
-                return np.array(ids, f"U{longest}")
+            if (plain := _plain_ids(ids)) is not None:
+                return plain
         return np.array(self._parsed(ids, lambda value: checked_name(value, "station"), ""), np.str_)
 
     def _times(self) -> tuple[Ints, Mask]:
@@ -189,6 +187,20 @@ class ReadingRows:
         if self._sound[row]:
             self._spoiled[row] = True
             self._rejections.append(Rejection(int(self._origin[row]), "bad_value", reason))
+
+
+def _plain_ids(ids: list[str]) -> npt.NDArray[np.str_] | None:
+    """As an array, if all are visible ASCII of a fit length."""
+    text = " ".join(ids) + " "
+    codes = np.frombuffer(text.encode(errors="replace"), np.uint8)
+    if not ids or not text.isascii() or np.count_nonzero(codes - ord("!") > ord("~") - ord("!")) != len(ids):
+        return None
+    width, rest = divmod(len(text) - len(ids), len(ids))
+    if not rest and 0 < width <= limits.NAME_LENGTH and text[width :: width + 1].isspace():
+        # All of one length, as AMeDAS's are.
+        return codes.reshape(len(ids), -1)[:, :width].astype(np.uint32).view(f"U{width}").ravel()
+    longest = max(map(len, ids))
+    return np.array(ids, f"U{longest}") if all(ids) and longest <= limits.NAME_LENGTH else None
 
 
 def _time(value: object) -> int:

@@ -5,11 +5,11 @@ as it parses, with no dictionary for each reading. Whatever does not fit a known
 and both ways end in the same checks.
 """
 
+import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import chain, groupby
 from math import nan
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import msgspec
@@ -70,8 +70,8 @@ class MessageDecoder:
 
     def _slab(self, messages: Sequence[bytes], numbers: Sequence[int], latest: int) -> DecodedMessages:
         refusals: list[Refusal] = []
-        fields, parsed = self._of_a_known_shape([messages[number] for number in numbers])
-        if not fields:
+        parsed = self._of_a_known_shape([messages[number] for number in numbers])
+        if not (is_typed := bool(parsed)):
             for number in numbers:
                 try:
                     parsed.append(parse_message(messages[number]))
@@ -82,15 +82,15 @@ class MessageDecoder:
         items = parsed[0] if len(parsed) == 1 else [item for part in parsed for item in part]
         counts, places = np.array(list(map(len, parsed))), np.arange(len(items))
         message, index = np.repeat(numbers, counts), places - np.repeat(counts.cumsum() - counts, counts)
-        if fields:
-            decoded = _TypedRows(items, set(fields), places).decoded(message, latest)
+        if is_typed:
+            decoded = _TypedRows(items, places).decoded(message, latest)
         else:
             decoded = decode(items, places, message, latest)
             self._learn(items)
         return _located(decoded, message, index, refusals)
 
-    def _of_a_known_shape(self, messages: list[bytes]) -> tuple[frozenset[str], list[list[Any]]]:
-        """The fields and each message's readings, or nothing."""
+    def _of_a_known_shape(self, messages: list[bytes]) -> list[list[Any]]:
+        """Each message's readings, or nothing."""
         if max(map(len, messages)) <= limits.MESSAGE_BYTES:
             for fields in sorted(self._shapes, key=len):
                 try:
@@ -99,8 +99,8 @@ class MessageDecoder:
                 except (msgspec.DecodeError, UnicodeDecodeError):
                     continue
                 if max(map(len, parsed)) <= limits.READINGS_PER_MESSAGE:
-                    return fields, parsed
-        return frozenset(), []
+                    return parsed
+        return []
 
     def _learn(self, items: list[Any]) -> None:
         fields = frozenset().union(*items) if set(map(type, items)) == {dict} else frozenset()
@@ -115,11 +115,25 @@ class MessageDecoder:
 class _TypedRows(ReadingRows):
     """Rows whose values are known to be numbers or null. JSON has no NaN, so one can only mean absent."""
 
+    def __init__(self, rows: Sequence[msgspec.Struct], origin: Ints) -> None:
+        self._names = rows[0].__struct_fields__ if rows else ()
+        super().__init__(rows, set(self._names), origin)
+        self._cells = list(
+            chain.from_iterable(map(msgspec.structs.astuple, rows))
+        )  # each row is visited once
+
     def _column(self, field: str) -> list[Any]:
-        return list(map(attrgetter(field), self._rows)) if field in self._fields else [None] * len(self._rows)
+        if field not in self._fields:
+            return [None] * len(self._rows)
+        return self._cells[self._names.index(field) :: len(self._names)]
 
     def _numbers(self, field: str) -> Floats:
-        return np.fromiter(map(attrgetter(field), self._rows), np.float64, len(self._rows))
+        cells, numbers = self._column(field), np.empty(len(self._rows))
+        try:
+            struct.pack_into(f"{len(cells)}d", numbers.data, 0, *cells)  # twice as fast as numpy
+        except struct.error:  # a null
+            numbers[:] = cells
+        return numbers
 
 
 def _slabs(messages: Sequence[bytes]) -> Iterator[range]:
