@@ -3,6 +3,7 @@
 import csv
 import io
 import lzma
+import math
 import re
 import unicodedata
 from collections import defaultdict
@@ -19,6 +20,7 @@ from criteria.text import decode_text, text_blocks
 
 LARGEST_TABLE = 64 * 2**20
 HEAD_BYTES = 2**16
+_HIGHEST_M = 4000
 
 _XZ = b"\xfd7zXZ\x00"
 # The digits of `elems`.
@@ -37,7 +39,6 @@ _MARKERS = {
     "heights": rf"(?:{_MESH}).*(?:{_HEIGHT})|(?:{_HEIGHT}).*(?:{_MESH})",
     "cells": _MESH,
 }
-_METRES = re.compile(r"[-+]?(?:(?:[0-9],)?[0-9]{1,4}(?:\.[0-9]*|,[0-9]{1,2})?)?")
 _CELL_COLUMNS = (r"(?i:muni.code)|町村コード", r"(?i:muni.name)|町村名", _MARKERS["cells"])
 
 
@@ -224,10 +225,21 @@ def read_heights(data: bytes, place: str) -> dict[int, float]:
     wanted = itemgetter(*(found[0] for found in columns))
     heights = {}
     for line, row in rows:
-        cell, height = map(plain, wanted(row + [""] * len(header)))
-        height = height.replace("−", "-")
-        if not re.fullmatch(r"[0-9]{8}(\.0)?", cell) or not _METRES.fullmatch(height):
+        cell, height = (plain(text).removesuffix(".0") for text in wanted(row + [""] * len(header)))
+        metres = _metres(height)
+        if not (cell.isdecimal() and len(cell) == 8) or abs(metres) > _HIGHEST_M:
             raise InputError(f"{quoted(','.join(row))} is not a mesh code and its height in metres", line)
-        if height not in ("", "-"):
-            heights[int(cell[:8])] = float(re.sub(r",(?=[0-9]{3})", "", height).replace(",", "."))
+        if not math.isnan(metres):
+            heights[int(cell)] = metres
+    if not heights:
+        raise InputError("holds no height", place)
     return heights
+
+
+def _metres(text: str) -> float:
+    """NaN for a blank, and infinite for what is not a number."""
+    figures = re.sub(r",(?=[0-9]{3})| ?m$", "", text).replace(",", ".").replace("−", "-")
+    try:
+        return math.nan if figures.lower() in ("", "-", "na", "n/a") else float(figures)
+    except ValueError:
+        return math.inf

@@ -5,6 +5,7 @@ month, and then a value and a flag for each of 31 days.
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterator
 
 from criteria.errors import InputError, quoted
@@ -18,6 +19,7 @@ _AMEDAS, _OBSERVATORY = 25, 15
 _ELEMENTS = {500: "temperature_mean", 600: "temperature_max", 700: "temperature_min"}
 _GOOD, _FOR_REFERENCE, _NONE = (8, 6), (7, 5), 0
 _FIELDS = 69
+_FIELDS_OF_A_TITLE = 2  # a line with more figures than this is a row, however damaged
 _DAYS_IN_MONTH = (31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 _NAME = re.compile(r"nml_(amd|sfc)_([a-z0-9]+)_(\d{5})\.")
@@ -25,7 +27,7 @@ _INDEX = re.compile(r"(amedas|surface)_station_index")
 # A spreadsheet may have dropped the leading zeros, added quotes or changed the separator.
 _GAP = r"""(?:\.0)?["' ]*[,;\t]["' ]*"""
 _ROW = re.compile(rf"""^["' ]*[12]5{_GAP}\d{{5}}{_GAP}\d{{3,4}}(?:{_GAP}\d+){{4}}{_GAP}""", re.MULTILINE)
-_TEMPERATURE_ROW = re.compile(rf"""["' ]*\d+{_GAP}\d+{_GAP}0?[567]00{_GAP}""")
+_OTHER_ELEMENT = re.compile(rf"""["' ]*\d+{_GAP}\d+{_GAP}(?!0?[567]00\D)\d+{_GAP}""")
 
 
 class PublishedNormals:
@@ -67,19 +69,25 @@ class PublishedNormals:
             )
             raise InputError(f"is named as a file of normals, but is {what}".removesuffix("."), place)
         for number, line in enumerate(text.split("\n"), 1):
-            if _TEMPERATURE_ROW.match(line):
+            if (
+                not _OTHER_ELEMENT.match(line)
+                and len(re.findall(r"\d[\"' ]*[,;\t]", line)) > _FIELDS_OF_A_TITLE
+            ):
                 try:
                     self._add_row(line)
                 except InputError as error:
                     raise InputError(error.cause, f"{place}:{number}") from None
 
     def _add_row(self, line: str) -> None:
+        line = unicodedata.normalize("NFKC", line).replace("−", "-")
         cells = [cell.strip("\"' ").removesuffix(".0") for cell in re.split("[,;\t]", line.rstrip(",;\t "))]
         if len(cells) != _FIELDS:
             raise InputError(f"a row of daily normals has {_FIELDS} fields, and this has {len(cells)}")
         if wrong := [cell for cell in cells if not re.fullmatch(r"-?[0-9]{1,6}", cell)]:
             raise InputError(f"{quoted(wrong[0])} is not a whole number, as all of JMA's fields are")
         kind, _, code, _, _, _, month, *days = map(int, cells)
+        if code not in _ELEMENTS:
+            return
         if kind not in (_AMEDAS, _OBSERVATORY) or not 1 <= month <= 12:
             raise InputError(f"kind {kind} and month {month} are not those of daily normals")
         station, element, first = cells[1], _ELEMENTS[code], day_of_year(month, 1)
