@@ -7,6 +7,7 @@ from criteria.errors import InputError
 from criteria.rules.area import Area
 from criteria.rules.files import read_area, rule_paths
 from criteria.rules.ruleset import RuleSet
+from criteria.sheets.plausibility import doubts
 from streams.authoring.hazard_table import Survey
 from streams.authoring.readiness import readiness
 from streams.sources.criteria_directory import annex_in, normals_in
@@ -34,6 +35,11 @@ def read_all(paths: Iterable[Path]) -> tuple[dict[Path, Area], list[InputError]]
             except InputError as error:
                 faults.append(error)
     return areas, faults
+
+
+def doubts_of(area: Area) -> list[str]:
+    """What a forecaster would query in the sheet's rows."""
+    return list(dict.fromkeys(f"{row.hazard}: doubtful: {reason}" for row, reason in doubts(area.criteria)))
 
 
 def survey_of(

@@ -21,11 +21,11 @@ def hazard_table(survey: Survey) -> Iterator[str]:
         return
     hazards = list(dict.fromkeys([*HAZARDS, *(hazard for _, found in survey for hazard in found)]))
     hazards = [hazard for hazard in hazards if any(hazard in found for _, found in survey)]
-    notes: dict[str, dict[str, None]] = {}  # the areas of each
+    notes: dict[str, dict[str, str]] = {}  # the names of the areas of each, by code
     for hazard in hazards:
         for area, found in survey:
             for note in _notes(found.get(hazard)):
-                notes.setdefault(note, {})[area.name] = None
+                notes.setdefault(note, {})[area.code] = area.name
     numbers = {note: number for number, note in enumerate(notes, 1)}
 
     def marks(entries: Sequence[Readiness | None]) -> str:
@@ -47,7 +47,7 @@ def hazard_table(survey: Survey) -> Iterator[str]:
     yield from ("".join(map(padded, row, widths)).rstrip() for row in rows)
     yield ""
     for note, areas in notes.items():
-        yield f"[{numbers[note]}] {note}" + ("" if is_short else f" ({_some(list(areas), 'area')})")
+        yield f"[{numbers[note]}] {note}" + ("" if is_short else f" ({_some(list(areas.values()), 'area')})")
     yield from _unstated(survey)
     states = Counter(entry.state for _, found in survey for entry in found.values())
     yield (

@@ -24,7 +24,7 @@ class Proposal:
 
 
 def propose(
-    area: Area, listed: Collection[ListedStation], points: tuple[Floats, Floats], upland_height: float = 200
+    area: Area, listed: Collection[ListedStation], points: tuple[Floats, Floats], upland_height: float
 ) -> list[Proposal]:
     """The area's own stations, and the nearest at the height of its lowland for each element still missing."""
     near = [(km, station) for km, station in _by_distance(listed, points) if station.height <= HIGHEST_M]

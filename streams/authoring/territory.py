@@ -67,10 +67,6 @@ def km_from(points: tuple[Floats, Floats], latitude: float, longitude: float) ->
     return KM_PER_DEGREE * float(np.hypot(points[0] - latitude, across).min())
 
 
-def sea_beside(land: Ints, tables: Tables) -> Ints:
-    return sea_near(land, tables).cells
-
-
 def sea_near(land: Ints, tables: Tables) -> Sea:
     """Sea is what no municipality has, so none is found unless every prefecture nearby is listed.
 

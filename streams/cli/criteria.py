@@ -35,6 +35,7 @@ def command() -> None:
 )
 @table_options
 @click.option("--brief", is_flag=True, help="List only the rows that need a person.")
+@click.option("--strict", is_flag=True, help="Also fail if a row is doubtful.")
 def import_(
     sheets: tuple[Path, ...],
     out: Path,
@@ -46,6 +47,7 @@ def import_(
     mirror: str | None,
     offline: bool,
     brief: bool,
+    strict: bool,
 ) -> None:
     """Compile JMA's sheets (警報・注意報発表基準一覧表) into rule files, and report on every row.
 
@@ -73,7 +75,7 @@ def import_(
         office,
         start,
     )
-    imported = failed = 0
+    imported = failed = doubtful = 0
     with progress_bar("Importing") as progress:
         for at, path in enumerate(paths):
             progress.show(at / len(paths), f"{at:,} of {len(paths):,}")
@@ -85,9 +87,14 @@ def import_(
                 else:
                     say([*[""] * bool(imported), *report(result, brief)])
                     imported += 1
+                    doubtful += result.doubtful
     if imported:
-        say([f"Imported {imported:,} of {imported + failed:,}. Next: kijun criteria check {out}"], err=True)
-    if failed:
+        queried = f", {doubtful:,} with a doubtful row" if doubtful else ""
+        say(
+            [f"Imported {imported:,} of {imported + failed:,}{queried}. Next: kijun setup --out {out}"],
+            err=True,
+        )
+    if failed or (strict and doubtful):
         raise SystemExit(1)
 
 
@@ -96,7 +103,7 @@ def import_(
 @_criteria
 @click.option("--annex", type=EXISTING, metavar="DIR", help="JMA's annex tables (別紙).")
 @click.option("--normals", type=EXISTING, multiple=True, metavar="FILE", help="Daily normals (平年値).")
-@click.option("--strict", is_flag=True, help="Also fail if an area lacks anything.")
+@click.option("--strict", is_flag=True, help="Also fail if an area lacks anything, or a row is doubtful.")
 def check(
     paths: tuple[Path, ...],
     criteria: Path | None,
@@ -109,13 +116,15 @@ def check(
     areas, faults = checking.read_all(paths)
     directories = list(dict.fromkeys(path if path.is_dir() else path.parent for path in paths))
     survey = checking.survey_of(list(areas.values()), directories, annex, normals, note)
+    doubts = {path: checking.doubts_of(area) for path, area in areas.items()}
     for path, area in areas.items():
         say([f"{showing.heading(area)}: valid, {len(area.all_criteria)} criteria ({path.name})"])
+        say(f"  {doubt}" for doubt in doubts[path])
     say(["", *hazard_table(survey)] if survey else [])
     lacking = sum(any(entry.lacks for entry in found.values()) for _, found in survey)
     say((f"Error: {fault}" for fault in faults), err=True)
     say([f"{len(areas):,} valid, of which {lacking:,} lack something; {len(faults):,} invalid"], err=True)
-    if faults or (strict and lacking):
+    if faults or (strict and (lacking or any(doubts.values()))):
         raise SystemExit(1)
 
 

@@ -17,7 +17,11 @@ from tests.engine.scenes import WINTER, records, series
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "rules-v1.yaml"
 TEXT = FORMAT_1.read_text("utf-8")
 SCHEMA = json.loads((SHIPPED.parent / "schema.json").read_text("utf-8"))
-FILES = pytest.mark.parametrize("path", [FORMAT_1, *rule_paths(SHIPPED)], ids=lambda path: path.name)
+FILES = pytest.mark.parametrize(
+    "path",
+    [FORMAT_1, *rule_paths(FORMAT_1.with_name("setup-v1")), *rule_paths(SHIPPED)],
+    ids=lambda path: path.name,
+)
 
 
 def levels_in_a_storm(area):

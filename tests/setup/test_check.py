@@ -10,7 +10,7 @@ from criteria.rules.files import SHIPPED, format_area
 from criteria.rules.ruleset import RuleSet
 from streams.authoring.hazard_table import hazard_table
 from streams.authoring.readiness import readiness
-from tests.setup.publishers import annexes, normals_file, shipped
+from tests.setup.publishers import KAKU, KAKU_SHEET, annexes, normals_file, shipped
 
 OTARU, NODA = "0120300", "0350300"
 
@@ -83,3 +83,22 @@ def test_many_areas_are_counted():
     ruleset = RuleSet(areas)
     said = "\n".join(hazard_table([(area, readiness(area, ruleset)) for area in areas]))
     assert re.search(r"high_wave +波浪 +- +- +8 +- +- +- +\[", said) and "measures waves. (8 areas)" in said
+
+
+def test_a_doubtful_row_is_named_by_every_command_and_fails_strict(kijun, setup, mirror, out, tmp_path):
+    mirror.files[KAKU_SHEET] = sheet = mirror.files[KAKU_SHEET].replace(b"21m/s", b"2m/s")
+    (tmp_path / "sheet.txt").write_bytes(sheet)
+    assert setup(KAKU, "--strict").exit_code == 1 and "wind: doubtful: " in setup().stdout
+    assert "  wind: doubtful: " in kijun("criteria", "check", out).stdout
+    importing = (
+        "criteria",
+        "import",
+        tmp_path / "sheet.txt",
+        "--out",
+        out,
+        "--offline",
+        "--cache",
+        tmp_path / "cache",
+    )
+    lenient, strict = kijun(*importing), kijun(*importing, "--strict")
+    assert (lenient.exit_code, strict.exit_code) == (0, 1) and "1 with a doubtful row" in strict.stderr

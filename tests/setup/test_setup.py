@@ -1,6 +1,8 @@
 """`kijun setup` on a loopback mirror: what it makes, and what a second run keeps and reports."""
 
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -21,6 +23,7 @@ from tests.setup.publishers import (
 )
 
 CURVES = f"{KIJUN}/niigata/2_3_niigata.csv"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def edit(path, old, new):
@@ -222,3 +225,14 @@ def test_towns_are_chosen_as_people_name_them(words, codes, choose):
 def test_a_town_is_never_guessed(setup, out, word, message):
     result = setup(word)
     assert result.exit_code == 1 and message in result.stderr and not out.exists()
+
+
+def test_a_stored_directory_still_knows_what_is_the_users(setup, mirror, out):
+    shutil.copytree(FIXTURES / "setup-v1", out)
+    (before,) = read_directory(out)
+    assert before.tides[0].datum == "TP" and before.stations[-1].measures == ()
+    raise_the_marks(mirror)
+    assert setup().exit_code == 0
+    (after,) = read_directory(out)
+    assert after.tides[0].marks[Level.URGENT] == 2
+    assert after.stations == before.stations  # without 峠, which the user had taken out

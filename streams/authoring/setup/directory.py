@@ -24,6 +24,7 @@ from streams.authoring.setup.normals import install_normals
 from streams.authoring.setup.office_files import OfficeFiles
 from streams.authoring.setup.record import read_record, save_if_changed, write_record
 from streams.authoring.setup.towns import Town, choose_towns
+from streams.authoring.stations import names_wanted
 from streams.authoring.tables import URLS, Tables, how_to_get
 from streams.sources.criteria_directory import ANNEX, NORMALS
 
@@ -116,7 +117,9 @@ class Directory:
 
     def _report(self, update: AreaUpdate, start: Area, before: Area | None) -> None:
         area = update.area
-        for note in dict.fromkeys(update.notes):
+        doubts = checking.doubts_of(area)
+        self.findings.doubtful += bool(doubts or (self._tables.stations and names_wanted(area)))
+        for note in dict.fromkeys(update.notes + doubts):
             self.findings.notes[note].append(area.name)
         if update.lacking_tables:
             tiles = [cause for name, cause in self._fetcher.failures.items() if name.startswith("dem_")]

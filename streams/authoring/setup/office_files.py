@@ -1,12 +1,10 @@
 """A forecast office's sheets and annexes on JMA's site. Its index page is asked first, since names have varied."""
 
 import re
-import tempfile
 import unicodedata
 from dataclasses import dataclass
 from functools import cached_property, partial
 from html.parser import HTMLParser
-from pathlib import Path
 from urllib.parse import quote, urljoin, urlsplit
 
 from criteria.errors import InputError
@@ -17,7 +15,7 @@ from criteria.sheets.layout import Sheet
 from criteria.text import decode_text
 from streams.authoring.fetching import Fetched, Fetcher
 from streams.authoring.identity import same_name
-from streams.authoring.sheet_files import read_sheet_file
+from streams.authoring.sheet_files import sheets_in
 from streams.sources.grids.annex_tables import AnnexText
 
 _SITE = "https://www.jma.go.jp/jma/kishou/know"
@@ -91,9 +89,7 @@ def read_annex_table(table: str, spelling: str, data: bytes, place: str) -> Tabl
 
 
 def _read_sheet(area: Area, data: bytes, place: str) -> Sheet:
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "sheet")).write_bytes(data)
-        sheets = read_sheet_file(path)
+    sheets = sheets_in(data, place)
     for sheet in sheets:
         if same_name(sheet.name, area.name) or (len(sheets) == 1 and not (sheet.name and area.name)):
             return sheet

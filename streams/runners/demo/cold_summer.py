@@ -20,8 +20,13 @@ def _temperature(normal: float) -> Course:
 
 WEATHER = Weather(
     parse_time("2025-07-09T00:00"),
-    {station_of(town): {**CALM, "temperature": _temperature(JULY_NORMAL[town])} for town in TOWNS.values()}
-    | {BUOY: {"wave_height": 1}},
+    {
+        BUOY: {"wave_height": 1},
+        **{
+            station_of(town): {**CALM, "temperature": _temperature(JULY_NORMAL[town])}
+            for town in TOWNS.values()
+        },
+    },
 )
 
 

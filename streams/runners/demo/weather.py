@@ -13,7 +13,7 @@ from criteria.times import HOUR, format_time
 
 Course = Mapping[int, float]
 
-CALM = {
+CALM: Mapping[str, Course | float] = {
     "temperature": 22,
     "humidity": 80,
     "wind_speed": 3,
