@@ -35,7 +35,7 @@ def is_aligned(text: str) -> bool:
 
 def table_lines(text: str) -> Iterator[TableLine]:
     numbered = [
-        (number, [cell for cell in map(tidy, _COLUMN_GAP.split(line)) if cell])
+        (number, [part for cell in _COLUMN_GAP.split(line) for part in _labels_apart(tidy(cell))])
         for number, line in enumerate(_in_reading_order(text.split("\n")), 1)
     ]
     lines = [line for line in numbered if line[1] and not labels.PAGE_FURNITURE.fullmatch(" ".join(line[1]))]
@@ -65,6 +65,14 @@ def _in_reading_order(lines: list[str]) -> list[str]:
             if further > indent:
                 lines[at + 1 : at + 3] = third, second
     return lines
+
+
+def _labels_apart(cell: str) -> list[str]:
+    """One space may be all that parts a label, or a piece of one, from the next column."""
+    first, _, rest = cell.partition(" ")
+    if rest and any(first in label for label in _LONG_LABELS) and not first.isdigit():
+        return [first, *_labels_apart(rest)]
+    return [cell] if cell else []
 
 
 def _join_wrapped_labels(lines: list[list[str]]) -> None:

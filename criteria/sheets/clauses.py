@@ -104,7 +104,11 @@ def elsewhere(condition: c.Condition, places: list[m.Place]) -> list[c.Condition
 
 def _state(cursor: Cursor, context: Context) -> c.Condition | None:
     state = cursor.take(m.State)
-    if state and isinstance(state.condition, c.InForce) and state.condition.hazard == context.hazard:
+    if (
+        state
+        and isinstance(state.condition, c.InForce | c.Meets)
+        and state.condition.hazard == context.hazard
+    ):
         raise Unreadable
     return state.condition if state else None
 
@@ -151,7 +155,8 @@ def _comparison(cursor: Cursor, context: Context) -> c.Condition:
     side = cursor.skip(Sign.LOWER, Sign.HIGHER)
     named = _named(subject, amount, context)
     quantity = named or _inherited(amount, context)
-    if named or subject.stations:
+    is_other_humidity = named and named.unit == "%" and any(t and t.unit == "%" for t in context.topics[-1:])
+    if subject.stations or (named and not is_other_humidity):
         context.observatories = subject.stations
     assumed = ["snow_cover"] if subject.snow_covered else []
     if quantity:

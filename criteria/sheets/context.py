@@ -11,6 +11,8 @@ from criteria.sheets.lexicon import ENDING
 from criteria.sheets.meanings import Tokens
 from criteria.sheets.spelling import one_line
 
+_LONGEST_ENDING = 40
+
 
 @dataclass
 class Context:
@@ -38,8 +40,14 @@ class Context:
         if not tokens:
             return ""
         first = tokens[1] if len(tokens) > 1 and isinstance(tokens[0].meaning, m.Item) else tokens[0]
-        ending = ENDING.match(self.text, tokens[-1].end)
-        return self.text[first.start : ending.end() if ending else tokens[-1].end]
+        # A line can break inside the ending.
+        letters = [
+            at for at in range(tokens[-1].end, len(self.text))[:_LONGEST_ENDING] if self.text[at] != " "
+        ]
+        ending = ENDING.match("".join(self.text[at] for at in letters))
+        return self.text[
+            first.start : letters[ending.end() - 1] + 1 if ending and ending[0] else tokens[-1].end
+        ]
 
     def not_understood(self, tokens: Tokens) -> c.LeftToJudgement:
         self.unknown.append(self.words(tokens))

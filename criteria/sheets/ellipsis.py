@@ -4,13 +4,16 @@
 22cm以上(12時間降雪の深さ)      a quantity after its value
 陸上で150m、海上で600mを下回る  a bound that closes a list
 氷点下12度以下、同18度以下      同 repeats the sign, and 平年より
+13m/s、八王子は16m/s            an exception without its brackets
 その他 20cm                     the zones not named before
 """
 
+import re
 from dataclasses import replace
 
 from criteria.rules import conditions as c
 from criteria.sheets import meanings as m
+from criteria.sheets.lexicon import BARE_STATION
 from criteria.sheets.meanings import Sign, Token, Tokens
 
 _TOTALS = {"cm": "snowfall", "mm": "precipitation"}
@@ -20,7 +23,9 @@ _RAIN = m.State(c.Assume("rain"))
 
 
 def spelt_out(tokens: Tokens, text: str) -> Tokens:
-    words = _totals_named(_plain_brackets_opened(tokens))
+    words = _plain_brackets_opened(tokens)
+    _name_totals(words)
+    _bracket_exceptions(words, text)
     _attach_quantities(words, text)
     _about_beside_its_value(words)
     return tuple(_rest_named(_dittos_filled(_endings_shared(_bounds_before_brackets(words)))))
@@ -46,16 +51,29 @@ def _plain_brackets_opened(tokens: Tokens) -> list[Token]:
     return words
 
 
-def _totals_named(words: list[Token]) -> list[Token]:
-    def named(at: int, hours: m.Hours) -> m.Meaning:
-        nearby = (word.meaning for word in (*words[at:], *reversed(words[:at])))
-        unit = next((amount.unit for amount in nearby if isinstance(amount, m.Amount)), "")
-        return m.Quantity((f"{_TOTALS[unit]}_{hours.count}h",)) if unit in _TOTALS else Sign.UNKNOWN
+def _name_totals(words: list[Token]) -> None:
+    for at, word in enumerate(words):
+        if not isinstance(word.meaning, m.Hours):
+            continue
+        nearby = (other.meaning for other in (*words[at:], *reversed(words[:at])))
+        total = _TOTALS.get(next((amount.unit for amount in nearby if isinstance(amount, m.Amount)), ""))
+        words[at] = replace(
+            word, meaning=m.Quantity((f"{total}_{word.meaning.count}h",)) if total else Sign.UNKNOWN
+        )
+        for later, other in enumerate(words[at : at + 4], at):  # what lies after 12 hours has fallen in them
+            if other.meaning == m.Quantity(("snow_depth",)) and other.gap == "の":
+                words[later] = replace(other, meaning=m.Quantity(("snowfall",)))
 
-    return [
-        replace(word, meaning=named(at, word.meaning)) if isinstance(word.meaning, m.Hours) else word
-        for at, word in enumerate(words)
-    ]
+
+def _bracket_exceptions(words: list[Token], text: str) -> None:
+    at = 0
+    while (at := at + 1) < len(words) - 2:
+        comma, name, value = words[at : at + 3]
+        is_named = name.meaning is Sign.UNKNOWN and re.fullmatch(BARE_STATION, text[name.start : name.end])
+        is_after_value = comma.meaning is Sign.COMMA and isinstance(words[at - 1].meaning, m.Amount | m.Bound)
+        if is_named and is_after_value and isinstance(value.meaning, m.Amount) and "は" in value.gap:
+            end = at + 3 + any(isinstance(word.meaning, m.Bound) for word in words[at + 3 : at + 4])
+            words[at:end] = [Token(m.Brackets(tuple(words[at + 1 : end])), name.start, words[end - 1].end)]
 
 
 def _attach_quantities(words: list[Token], text: str) -> None:
@@ -66,7 +84,7 @@ def _attach_quantities(words: list[Token], text: str) -> None:
         if not isinstance(quantity, m.Quantity):
             continue
         last = at - 1 - (words[at - 1].meaning is Sign.COLON)
-        follows = word.gap.strip() == "の" or text[word.start] == "(" or last < at - 1
+        follows = word.gap.strip() == "の" or text[word.start] in "(/" or last < at - 1
         follows |= not word.gap.strip() and text[words[last].end - 1] == "る"  # 40mmを超える雨
         values = _values_named_by(quantity, words[: last + 1]) if follows else {}
         for position, amount in values.items():
@@ -168,11 +186,20 @@ def _dittos_filled(words: list[Token]) -> list[Token]:
     return filled
 
 
+def _is_elsewhere(words: list[Token], named: list[m.Place]) -> bool:
+    """In `陸上 20m/s、ただし海上は25m/s` the exception is only one more zone."""
+    place = next((word.meaning for word in words if word.meaning is not Sign.COMMA), None)
+    taken = {zone for other in named for zone in other.zones}
+    return isinstance(place, m.Place) and bool(place.zones) and not taken & set(place.zones)
+
+
 def _rest_named(words: list[Token]) -> list[Token]:
     """Beside a district that cannot be placed, その他 cannot be placed either."""
     named: list[m.Place] = []
     for at, word in enumerate(words):
-        if word.meaning == m.REST:
+        if word.meaning is Sign.PROVISO and named and _is_elsewhere(words[at + 1 : at + 3], named):
+            words[at] = replace(word, meaning=Sign.COMMA)
+        elif word.meaning == m.REST:
             known = named and all(place.zones and place.assumption in m.WHOLE_ZONES for place in named)
             taken = {zone for place in named for zone in place.zones}
             rest = tuple(zone for zone in m.EVERYWHERE if known and zone not in taken)

@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from criteria.rules import conditions as c
+from criteria.sheets import conventions, statements
 from criteria.sheets import meanings as m
-from criteria.sheets import statements
 from criteria.sheets.clauses import elsewhere, placed, read_topic
 from criteria.sheets.combining import all_of, any_of, needs_judgement, quantities
 from criteria.sheets.context import Context
@@ -27,9 +27,6 @@ from criteria.sheets.tokens import tokenize
 MOST_HEADINGS = 40
 _Heading = m.Item | m.Period | m.Place
 _PAUSES = (Sign.COMMA, Sign.STOP, Sign.COLON)
-# These would make a list's items no alternatives.
-_ALL_AT_ONCE = re.compile("両方|すべて|全て|いずれも(?!予想値)|同時|(?<![上地部い海])(?:ともに|共に)")
-_BULLET = m.Item("bullet")
 
 
 @dataclass(frozen=True)
@@ -56,69 +53,35 @@ def read_wording(
     text, footnotes = notes_in_cell(text, footnotes or {})
     context = Context(text, hazard)
     text = context.text
-    tokens = tuple(_seasons_of(hazard, token) for token in tokenize(text, regions))
+    tokens = tuple(conventions.seasons_of(hazard, token) for token in tokenize(text, regions))
     tokens, unread_notes = without_remarks(tokens, footnotes, context)
     tokens = spelt_out(tokens, text)
     only_a_heading = read_topic(tokens, context)
-    if only_a_heading and len(context.notes) == len(context.assumed) and not unread_notes:
+    has_remarks = len(context.notes) > len(context.assumed) or unread_notes
+    if only_a_heading and not has_remarks and not _has_prose(text, tokens):
         return Reading(None)
     headings = sum(isinstance(token.meaning, _Heading) for token in tokens)
-    if only_a_heading or headings > MOST_HEADINGS or (headings and _ALL_AT_ONCE.search(text)):
+    if only_a_heading or headings > MOST_HEADINGS:
         return Reading(c.LeftToJudgement(whole), (whole,))
     context.topics.clear()
-    condition = _with_its_wind(_section(_bullets_resolved(tokens), context), tokens, context)
+    condition = conventions.with_its_wind(
+        _section(conventions.bullets_resolved(tokens), context), tokens, context
+    )
     if needs_judgement(condition):
         condition = c.LeftToJudgement(text.strip())
     else:
         condition = all_of((condition, *map(c.Assume, context.assumed)))
-    condition = any_of((_completed(condition, hazard), *map(c.LeftToJudgement, unread_notes)))
+    condition = any_of((conventions.completed(condition, hazard), *map(c.LeftToJudgement, unread_notes)))
     notes = tuple(dict.fromkeys(context.notes))
     return Reading(condition, (*context.unknown, *unread_notes), notes, doubts=tuple(context.doubts))
 
 
-def _seasons_of(hazard: str, token: Token) -> Token:
-    """Only in a frost row does 3月20日以降 have an end that can be assumed."""
-    if isinstance(token.meaning, m.Brackets):
-        inside = tuple(_seasons_of(hazard, each) for each in token.meaning.tokens)
-        return replace(token, meaning=m.Brackets(inside))
-    if hazard != "frost" and isinstance(token.meaning, m.Period) and "_frost_" in (token.meaning.dates or ""):
-        return replace(token, meaning=m.Period(None))
-    return token
-
-
-def _bullets_resolved(tokens: Tokens) -> Tokens:
-    """Bullets list alternatives, unless they are the fields of one condition: ・降雪の深さ:20cm ・気温:2℃以下."""
-    for bullet, name, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
-        if bullet.meaning == _BULLET and name.meaning == m.Quantity(("temperature",)):
-            rest = [token.meaning for token in tokens if token.start > after.start]
-            if after.meaning is Sign.COLON or not any(
-                isinstance(word, m.Quantity | m.State) for word in rest
-            ):
-                return tuple(replace(t, meaning=Sign.COMMA) if t.meaning == _BULLET else t for t in tokens)
-    return tokens
-
-
-def _completed(condition: c.Condition, hazard: str) -> c.Condition:
-    """Add what the hazard's name implies and the wording left out."""
-    nodes = list(c.walk(condition))
-    if needs_judgement(condition):
-        return condition
-    if hazard == "frost" and not any(isinstance(node, c.Season) for node in nodes):
-        return all_of((c.Season("$frost_season"), condition))
-    return _with_snow(condition) if hazard == "snowstorm" else condition
-
-
-def _with_snow(condition: c.Condition) -> c.Condition:
-    """Every alternative gets its snow, even where only one of them says so."""
-    if not {c.Assume("with_snow"), c.Assume("with_blinding_snow")} & set(c.walk(condition)):
-        return condition if needs_judgement(condition) else all_of((condition, c.Assume("with_snow")))
-    return any_of(map(_with_snow, condition.parts)) if isinstance(condition, c.AnyOf) else condition
-
-
-def _with_its_wind(condition: c.Condition, tokens: Tokens, context: Context) -> c.Condition:
-    """A snowstorm row that has lost its number would be met by any snow."""
-    calm = context.hazard == "snowstorm" and not needs_judgement(condition) and not quantities(condition)
-    return context.not_understood(tokens) if calm else condition
+def _has_prose(text: str, tokens: Tokens) -> bool:
+    """A cell that says 次のとおり and no more has lost its criterion. It is not blank."""
+    edges = [0, *(edge for token in tokens for edge in (token.start, token.end)), len(text)]
+    return any(
+        re.search("[ぁ-ん]", text[start:end]) for start, end in zip(edges[::2], edges[1::2], strict=True)
+    )
 
 
 def _trimmed(tokens: Tokens, front: tuple[Sign, ...] = (), back: tuple[Sign, ...] = ()) -> Tokens:
@@ -132,6 +95,8 @@ def _trimmed(tokens: Tokens, front: tuple[Sign, ...] = (), back: tuple[Sign, ...
 def _section(tokens: Tokens, context: Context) -> c.Condition:
     if not (words := _trimmed(tokens)):
         return context.not_understood(tokens)
+    if any(token.meaning is Sign.ALL_OF for token in words):
+        return _all_of_these(words, context)
     pieces, is_assumed = statements.split(words, context)
     if len(pieces) > 1:
         either = _each(pieces, context)
@@ -151,6 +116,8 @@ def _section(tokens: Tokens, context: Context) -> c.Condition:
     if any(part.body and part.body[-1].meaning in joints for part in parts[:-1]):
         return context.not_understood(words)
     condition = _headed(premise, parts, context)
+    if isinstance(meanings[first], m.Item) and len(parts) == 2 and conventions.is_humidity_pair(words):
+        condition = context.read_sooner(condition, words)
     context.notes += (
         [f"「{context.words(shared)}」 is taken to apply to every part before it"] if shared else []
     )
@@ -163,6 +130,15 @@ def _each(pieces: list[Tokens], context: Context) -> c.Condition:
         alternatives.append(context.settled(_section(piece, context), piece))
         context.observatories = ()
     return any_of(alternatives)
+
+
+def _all_of_these(words: Tokens, context: Context) -> c.Condition:
+    """次のすべて ①… ②…, or ①… ②…の両方を満たす."""
+    at = next(at for at, token in enumerate(words) if token.meaning is Sign.ALL_OF)
+    items = _trimmed(words[at + 1 :] if at == 0 else words[:at] if at == len(words) - 1 else ())
+    if not items or not isinstance(items[0].meaning, m.Item):
+        return context.not_understood(words)
+    return context.settled(all_of(_section(part.body, context) for part in _parts(items)), words)
 
 
 def _any_of_these(before: Tokens, after: Tokens, context: Context) -> c.Condition:
@@ -310,7 +286,7 @@ def _part(part: _Part, context: Context) -> c.Condition:
         for head in part.heads
         if isinstance(head.meaning, m.Place) and head.meaning.assumption == "height_band"
     ]
-    condition = _with_its_wind(_section(part.body, context), words, context)
+    condition = conventions.with_its_wind(_section(part.body, context), words, context)
     context.observatories = ()
     if seasons:
         condition = all_of((any_of(seasons), condition))

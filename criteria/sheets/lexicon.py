@@ -21,10 +21,12 @@ OBSERVATORY = (
     r"(?:(?:地方|管区|海洋)?気象台|特別地域気象観測所|(?:地域|航空)気象観測所|測候所|\(アメダス\)|アメダス)"
 )
 # With no 観測所 after it, a name must at least not end as those of times, winds and quantities do.
-BARE_STATION = rf"[{KANJI}]{{1,6}}(?<![間期季時日風中量速度温数値深圧差率向雪雨合報準夏冬])"
+BARE_STATION = (
+    rf"(?:[{KANJI}]{{1,6}}|[ぁ-ん]{{2,4}}[岬崎島])(?<![間期季時日風中量速度温数値深圧差率向雪雨合報準夏冬])"
+)
 ENDING = re.compile(boilerplate.ENDING)
 _OR = "又は|または|あるいは|或いは|若しくは|もしくは"
-_MINUS = "氷点下|零下|マイナス|-"
+_MINUS = "氷点下|零下|マイナス|[-▲△]"
 _UNITS = {
     "℃|度C?": "°C",
     "%|パーセント": "%",
@@ -46,9 +48,10 @@ _GOES_ON = "(?:継続|連続|持続)(?:する|した|して(?:吹く|降る)?)?|
 _AT_LEAST = "(?:以上|程度)?(?:にわた(?:り|って))?"
 _SNOWFALL = "(?:降雪(?:の深さ|の量|量|深)?|新積雪(?:の深さ|深)?)"
 _RAINFALL = "(?:雨量|降水量|降雨量)"
+_THESE = "(?:(?:次|以下|下記)の(?:条件|基準)?)?"
 _DATUM = r"(?:東京湾平均海面(?:\(T\.?P\.?\))?|T\.?P\.?)上?"
 _INDEX = (
-    r"(?:[(【]土砂災害[)】])?(?:土壌|表面|流域)雨量指数(?:基準値?)?[がは:=]?(?:基準値?(?:以上)?)?"
+    r"複合基準(?:(?!雨量基準).)*|(?:[(【]土砂災害[)】])?(?:土壌|表面|流域)雨量指数(?:基準値?)?[がは:=]?(?:基準値?(?:以上)?)?"
     rf"(?:\({NUMBER}\)|{NUMBER})?(?:以上)?"
 )
 _IN_FORCE = {"大雪": "heavy_snow", "風雪": "snowstorm", "暴風雪": "snowstorm", "強風": "wind", "暴風": "wind"}
@@ -116,6 +119,10 @@ def _in_force(match: Match) -> Meaning:
     return m.State(c.InForce(_IN_FORCE[match[1]], Level.ADVISORY if "注意報" in match[0] else Level.WARNING))
 
 
+def _meets(match: Match) -> Meaning:
+    return m.State(c.Meets(_IN_FORCE[match[1]], Level.ADVISORY if match[2] == "注意報" else Level.WARNING))
+
+
 def _warming(match: Match) -> Meaning:
     rise = c.Compare("temperature_mean_change", ">=", number(match[1]))
     return m.State(c.All((rise, c.Assume("warming_rate"))))
@@ -136,7 +143,7 @@ def _quantity(name: str, note: str = "") -> m.Quantity:
 _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     (r"\*\d|※", lambda match: m.FootnoteMark(match[0])),
     (r"\([^()\d]{1,40}考慮(?:し(?:て)?実施)?する。?\)|このほか[^()\d]{1,40}考慮する", Sign.REMARK),
-    (r"\((?:10分間の?平均値?|(?:いずれも)?予想値|目安)\)", Sign.REMARK),
+    (r"\((?:10分間の?平均値?|気象官署の値|(?:いずれも)?予想値|目安)\)", Sign.REMARK),
     (r"具体的(?:には?|な基準は)[、,]?", Sign.CONCRETELY),
     # Whole conditions
     (boilerplate.LIGHTNING, _assumed("lightning_damage")),
@@ -154,11 +161,12 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
         rf"({'|'.join(_IN_FORCE)})(?:注意報|警報)(?:(?:[・、,]|及び|{_OR})\1?(?:注意報|警報))?(?:の(?:条件|基準)下|[のが]?発表(?:中|時|されている))",
         _in_force,
     ),
+    (rf"({'|'.join(_IN_FORCE)})(注意報|警報)の?基準(?:に達する|を満たす|以上)", _meets),
     # Time
-    (rf"({COUNT}|数)時間{_AT_LEAST}(?:{_GOES_ON})", _lasting),
+    (rf"(?:状態が)?({COUNT}|数)時間{_AT_LEAST}(?:{_GOES_ON})", _lasting),
     (
-        rf"(?:日が)?({COUNT}|数)日間?{_AT_LEAST}(?:{_GOES_ON})"
-        rf"(?:(?:後|あと|のち)?[にも]?[、,]?(?:さらに|更に)[、,]?({COUNT})日間?{_AT_LEAST}(?:{_GOES_ON}))?",
+        rf"(?:(?:日|状態)が)?({COUNT}|数)日間?{_AT_LEAST}(?:{_GOES_ON})"
+        rf"(?:(?:[、,]?その)?(?:後|あと|のち)?[にも]?[、,]?(?:さらに|更に|なお|引き続き)[、,]?({COUNT})日間?{_AT_LEAST}(?:{_GOES_ON}))?",
         _running,
     ),
     (rf"日が(?:{_GOES_ON})", m.Running("$continuing_days")),
@@ -166,6 +174,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     # Quantities
     (rf"({COUNT})時間の?{_RAINFALL}と融雪量(?:\(相当水量\))?の合計", _total("rain_and_melt")),
     (rf"{_RAINFALL}と融雪量(?:\(相当水量\))?の合計が({COUNT})時間[でに]", _total("rain_and_melt")),
+    (rf"融雪(?:量|に相当する水量)と({COUNT})時間の?{_RAINFALL}の合計", _total("rain_and_melt")),
     (rf"({COUNT})時間の?融雪量", _total("snowmelt")),
     (rf"({COUNT})時間の?{_SNOWFALL}", _total("snowfall")),
     (rf"{_SNOWFALL}\(({COUNT})時間\)", _total("snowfall")),
@@ -173,6 +182,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     (r"(?<![A-Za-z])R(1|3|24)[=:]", _total("precipitation")),
     (rf"(?<!\d)時間{_RAINFALL}", _quantity("precipitation_1h")),
     (rf"({COUNT})時間(?:(?:あたり|当たり|の間)[にで]?|につき|で)?", _hours),
+    (rf"/({COUNT})(?:時間|h)", _hours),
     (rf"(?:総|累加|累積|積算|連続){_RAINFALL}", Sign.UNKNOWN),  # no reading says when a storm began
     (r"雨量基準", Sign.FILLER),
     (rf"(?:[1一]日の?|日){_RAINFALL}", _quantity("precipitation_24h", _WHOLE_DAY)),
@@ -190,7 +200,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     (r"最大瞬間風速", Sign.UNKNOWN),  # no reading holds gusts
     (r"日平均風速", _quantity("wind_speed_mean")),
     (rf"(?:10分間の?)?(?:平均|最大)?風速|(?<=[のる])[強暴]?風(?![{KANJI}])", _quantity("wind_speed")),
-    (r"視程", _quantity("visibility")),
+    (r"視程|見通し", _quantity("visibility")),
     (rf"(?:有義)?波高|波の高さ|(?<=[のる])高?波(?![{KANJI}])", _quantity("wave_height")),
     (rf"潮位(?::?(?:標高|{_DATUM})|\((?:標高|{_DATUM})\))?", _quantity("tide_level")),
     (
@@ -200,6 +210,9 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     # Places. Named seas and districts are found among the words that are left unknown.
     (rf"標高{NUMBER}(?:m|メートル)(以上|超|以下|未満)(?:の(?:地域|所|ところ))?", _height_band),
     (rf"[{KANJI}]{{1,4}}湖を除く地域|陸上", m.Place(m.LAND)),
+    (r"(?:山地|山沿い|山間部)(?:を除く|以外の)(?:地域)?", m.Place((Zone.LOWLAND,))),
+    (r"海上を除く(?:地域)?", m.Place(m.LAND)),
+    (r"海上\([^()\d]{1,8}[湾灘海]\)", m.Place((Zone.SEA,), "named_sea")),
     (r"平坦地以外|山地|山沿い?|山間(?:部|地)|山岳(?:部|地帯?)|山間", m.Place((Zone.UPLAND,))),
     (r"(?:その(?:他|ほか)|(?:上記|それ)以外)の(?=陸上|海上|平地|山地)", Sign.FILLER),
     (r"(?:その(?:他|ほか)|(?:上記|それ)以外)(?:の(?:地域|地方))?", m.REST),
@@ -210,6 +223,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     (r"内陸(?:部|地方|地域)?", m.Place(m.LAND, "inland")),
     # Comparisons
     (_AMOUNT, _amount),
+    (r"(?<=[mル])以内", m.Bound("<=")),
     (r"以上", m.Bound(">=")),
     (r"以下(?!のいずれか[:①1]|の(?:条件|基準|とおり|通り)(?!下))", m.Bound("<=")),
     (r"未満|よりも?低[いく]|を(?:下(?:回|まわ)|下|割|切)(?:る|り|った|って)|に満たない", m.Bound("<")),
@@ -228,6 +242,11 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
         r"(?:次|以下|下記)?(?:の(?:条件|基準))?のいずれか(?:の(?:条件|基準))?(?:に該当する|を満たす|以上)?",
         Sign.ANY_OF,
     ),
+    (r"(?:いずれも|ともに)(?=雪)|(?<=[上地部い海])(?:とも|共)に?", Sign.FILLER),  # 陸上、海上とも
+    (
+        rf"{_THESE}[のを]?(?:すべて|全て|両方|いずれも|ともに|共に|同時に)(?:の条件)?(?:を?満たす|に該当する)?",
+        Sign.ALL_OF,
+    ),
     (rf"{_OR}|(?:(?<=以[上下])|(?<=[なあ]る)|(?<=未満)|(?<=場合)|(?<=とき))か(?![つならも])", Sign.OR),
     (r"かつ|且つ|及び|および", Sign.AND),
     (
@@ -236,7 +255,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     ),
     (r"ただし|但し", Sign.PROVISO),
     (r"[(【]浸水害[)】]", Sign.FILLER),
-    (r"[、,;・【】\[\]「」]|だが|(?<=[陸海]上|平地)と(?=[陸海]上|山)", Sign.COMMA),
+    (r"[、,;/・【】\[\]「」]|だが|(?<=[陸海]上|平地)と(?=[陸海]上|山)", Sign.COMMA),
     (r"。", Sign.STOP),
     (r"[:…=]", Sign.COLON),
     (r"\(", Sign.OPEN),

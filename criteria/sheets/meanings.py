@@ -18,6 +18,7 @@ class Sign(Enum):
     STOP = auto()
     COLON = auto()
     ANY_OF = auto()  # 次のいずれか
+    ALL_OF = auto()  # 次のすべてを満たす
     PROVISO = auto()  # ただし
     ABOUT = auto()
     NORMAL = auto()  # 平年より

@@ -100,10 +100,19 @@ def doubts_about(condition: c.Condition, hazard: str, level: Level) -> list[str]
         elif isinstance(node, c.Compare):
             kinds.add(_kind(node.quantity))
             reasons += filter(None, [_doubt(node, hazard, level)])
+        elif isinstance(node, c.All) and hazard == "low_temperature" and _is_mild_for_winter(node):
+            reasons.append("a winter minimum above 0 °C may have lost its minus sign")
     measured = any(isinstance(node, c.Compare) for node in c.walk(condition))
     if measured and not reasons and not kinds & _ESSENTIAL.get(hazard, kinds):
         reasons.append(f"it lacks what every row for {name} measures")
     return list(dict.fromkeys(reasons))
+
+
+def _is_mild_for_winter(node: c.All) -> bool:
+    minima = (
+        part for part in c.walk(node) if isinstance(part, c.Compare) and part.quantity == "temperature_min"
+    )
+    return c.Season("$winter") in node.parts and any(value > 0 for part in minima for value in _values(part))
 
 
 def suits(what: str | c.Condition, hazard: str) -> bool:

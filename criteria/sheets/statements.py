@@ -14,6 +14,7 @@ from itertools import pairwise
 from criteria.sheets import meanings as m
 from criteria.sheets.context import Context
 from criteria.sheets.meanings import Sign, Tokens
+from criteria.sheets.spelling import squeezed
 
 # The quantities that tell of a hazard with no other's help, by the start of their names.
 _ENOUGH = {
@@ -43,6 +44,8 @@ def split(tokens: Tokens, context: Context, listed: bool = False) -> tuple[list[
     """The alternatives, and whether "or" was assumed. After いずれか (`listed`), every line is one."""
     gaps = list(_gaps(tokens, context))
     for is_clear in (True, False):
+        if not is_clear and (listed or any(token.meaning is Sign.ANY_OF for token in tokens)):
+            break  # the sentence says which of its clauses are alternatives
         chosen = [gap for gap in gaps if gap.is_clear == is_clear]
         cuts = [_Gap(0, 0, True)]
         for at, gap in enumerate(chosen):
@@ -77,7 +80,7 @@ def _gaps(tokens: Tokens, context: Context) -> Iterator[_Gap]:
         if Sign.OR in signs:
             if _is_table_of_zones(tokens[:start]) and isinstance(tokens[end].meaning, m.Quantity):
                 yield _Gap(start, end, True)
-        elif Sign.STOP in signs or between.endswith("\n") or re.search("(?:場合|とき) $", between):
+        elif Sign.STOP in signs or between.endswith("\n") or re.search("(?:場 ?合|と ?き) $", between):
             yield _Gap(start, end, True)
         elif (signs or between.endswith(" ")) and tokens[end].meaning is not Sign.UNKNOWN:
             yield _Gap(start, end, False)
@@ -137,7 +140,7 @@ def _is_unknown(tokens: Tokens) -> bool:
 
 def _is_whole(tokens: Tokens, context: Context) -> bool:
     """Unknown words may qualify the line above, unless they are a sentence."""
-    return not _is_unknown(tokens) or context.words(tokens).endswith(("場合", "とき"))
+    return not _is_unknown(tokens) or squeezed(context.words(tokens)).endswith(("場合", "とき"))
 
 
 def _has_run(tokens: Tokens) -> bool:

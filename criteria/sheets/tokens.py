@@ -18,6 +18,7 @@ _NUMERAL = re.compile(
     r"|(?:^|(?<=[ :。か]))(?P<plain>\d)(?:\)|\.(?!\d)|\.(?=\d+時間)|(?=[最積実降気低山])"
     r"| (?![ a-z℃%~度月時]|日(?!最|平均|降)))"
 )
+_KANA = re.compile(r"(?:^|(?<=[ :。]))\(?([ア-オ])[ .)]")
 _BULLET = re.compile(r"(?:^|(?<=[ :]))[・○●◯◎■◆]")
 _NAME = rf"[{KANJI}り]{{2,8}}"
 _NAMES = re.compile(rf"(?<![^ :、(])(?:(?:{_NAME}[、・]){{1,5}}{_NAME}(?=[の:])|{_NAME})")
@@ -37,6 +38,9 @@ def _list_marks(text: str) -> list[Token]:
     marks = [Token(m.Item("bullet"), *match.span()) for match in _BULLET.finditer(text)]
     if len(marks) == 1 and marks[0].start:  # a line that broke at 最高・最低
         marks = []
+    kana = list(_KANA.finditer(text))
+    if len(kana) > 1 and "アイウエオ".startswith("".join(match[1] for match in kana)):
+        marks += [Token(m.Item("kana"), *match.span()) for match in kana]
     for style in ("plain", "bracketed"):
         runs: list[list[Token]] = [[]]
         for match in _NUMERAL.finditer(text):

@@ -11,6 +11,7 @@ from criteria.sheets.spelling import one_line, squeezed
 from criteria.vocabulary import Level
 
 _BLANK = re.compile(r"(?:^|\s)(?:[-ー―—/]+|(?:基準)?なし)$")
+_BLANK_ZONE = re.compile(r"(?:^|\s)(?:陸上|海上|外海|平地|山地|山沿い|山間部)\s[-ー―—]+(?=\s\D|$)")
 _RAIN_AMOUNT = re.compile(r"\d(?:mm|ミリ)")
 _CAN_END = re.compile(
     r"(?:場合|とき|時|以[上下]|未満|継続|合計|[\da-z℃%)。うくいるル度チリト※-]|[^ぁ-ん、,:・])$"
@@ -25,7 +26,7 @@ def read_row(
     footnotes: Mapping[str, str] | None = None,
     regions: Collection[str] = (),
 ) -> Reading:
-    text = _BLANK.sub("", text)
+    text = _BLANK.sub("", _BLANK_ZONE.sub("", text))
     national = None if gives_rainfall(text) else read_national_row(one_line(text), hazard, level)
     return national or read_wording(text, hazard, footnotes, regions)
 

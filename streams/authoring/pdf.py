@@ -9,12 +9,14 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from statistics import median_low
 from typing import Any, NamedTuple
 
 from criteria.errors import InputError
 
 MOST_PAGES = 2_000
-_THIN = 2.5  # points: a thinner rectangle is a rule, and rules closer than this are one
+_THIN = 4.5  # points: a thinner rectangle is a rule
+_NEAR = 3.5  # points: rules closer than this are one
 _ROOM = 3  # letters: a line that leaves this much of its cell free was ended on purpose, and did not wrap
 _COLUMN_GAP = 1.5  # letters
 
@@ -27,7 +29,7 @@ class _Rule(NamedTuple):
     end: float
 
     def spans(self, start: float, end: float) -> bool:
-        return self.start - _THIN <= start and end <= self.end + _THIN
+        return self.start - _NEAR <= start and end <= self.end + _NEAR
 
 
 class _Letter(NamedTuple):
@@ -129,9 +131,9 @@ def _rules(page: Any, offset: float) -> tuple[list[_Rule], list[_Rule]]:
     """The horizontal and the vertical rules. A filled rectangle is shading, unless it is thin."""
     horizontals, verticals = [], []
     for left, top, right, bottom in _strokes(page):
-        if bottom - top < _THIN < right - left:
+        if bottom - top < min(_THIN, (right - left) / 2):
             horizontals.append(_Rule((top + bottom) / 2 + offset, left, right))
-        elif right - left < _THIN < bottom - top:
+        elif right - left < min(_THIN, (bottom - top) / 2):
             verticals.append(_Rule((left + right) / 2, top + offset, bottom + offset))
     return _joined(horizontals), _joined(verticals)
 
@@ -151,14 +153,14 @@ def _joined(pieces: list[_Rule]) -> list[_Rule]:
     """Pieces that lie on one line and touch, as one rule."""
     lines: list[list[_Rule]] = []
     for piece in sorted(pieces):
-        if not lines or piece.at - lines[-1][0].at > _THIN:
+        if not lines or piece.at - lines[-1][0].at > _NEAR:
             lines.append([])
         lines[-1].append(piece)
     rules: list[_Rule] = []
     for line in lines:
         at = line[0].at
         for piece in sorted(line, key=lambda piece: piece.start):
-            if rules and rules[-1].at == at and piece.start <= rules[-1].end + _THIN:
+            if rules and rules[-1].at == at and piece.start <= rules[-1].end + _NEAR:
                 rules[-1] = rules[-1]._replace(end=max(rules[-1].end, piece.end))
             else:
                 rules.append(piece._replace(at=at))
@@ -166,23 +168,36 @@ def _joined(pieces: list[_Rule]) -> list[_Rule]:
 
 
 def _lines(letters: Iterable[_Letter]) -> list[list[_Letter]]:
-    """A raised mark overlaps its line by more than the next line does."""
     lines: list[list[_Letter]] = []
     for letter in sorted(letters, key=lambda letter: letter.bottom):
-        last = lines[-1][-1] if lines else None
-        if last is None or last.bottom - letter.top < 0.4 * min(last.size, letter.size):
+        if not lines or letter.bottom - lines[-1][0].bottom > 0.25 * letter.size:
             lines.append([])
         lines[-1].append(letter)
-    return [sorted(line, key=lambda letter: letter.left) for line in lines]
+    for at, marks in enumerate(lines):
+        if line := next((line for line in lines[at + 1 : at + 3] if _is_raised_on(marks, line)), None):
+            line += marks
+            marks.clear()
+    return [sorted(line, key=lambda letter: letter.left) for line in lines if line]
+
+
+def _is_raised_on(marks: list[_Letter], line: list[_Letter]) -> bool:
+    mark = max(marks, key=lambda letter: letter.size)
+    return any(
+        mark.size < 0.95 * letter.size
+        and mark.bottom - letter.top > 0.3 * mark.size
+        and abs(mark.left - letter.left) < 3 * letter.size
+        for letter in line
+    )
 
 
 def _spelt(line: list[_Letter]) -> str:
     """A wide gap stays wide, since it may be all that parts the columns of a table with no rules."""
-    text = line[0].text
-    for before, letter in pairwise(line):
-        gap = (letter.left - before.right) / (max(before.size, letter.size) or 1)
-        text += ("   " if gap > _COLUMN_GAP else " " if gap > 0.4 else "") + letter.text
-    return text
+    gaps = [
+        (after.left - before.right) / (max(before.size, after.size) or 1) for before, after in pairwise(line)
+    ]
+    tracking = min(max(median_low(gaps or [0]), 0), _COLUMN_GAP)  # a label may be letter-spaced
+    spaces = ("   " if gap > tracking + _COLUMN_GAP else " " if gap > tracking + 0.4 else "" for gap in gaps)
+    return line[0].text + "".join(space + letter.text for space, letter in zip(spaces, line[1:], strict=True))
 
 
 def _cell_text(letters: list[_Letter], width: float) -> str:

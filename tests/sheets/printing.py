@@ -46,14 +46,17 @@ def web_page(text, style=""):
             across = COLUMNS - len(row) + 1 if len(words) > 40 and column == 0 else across
             words = re.sub(r"\*\d", r"<sup>\g<0></sup>", _NEW_LINE.sub("<br>", html.escape(words)))
             label = " class=label" if column < len(row) - 1 and len(words) < 40 else ""
-            table += f"<td rowspan={down} colspan={across}{label}>{words}"
+            table += f"<td rowspan={down} colspan={across}{label}>{words}</td>"
+        table += "</tr>\n"
     year, month, day = sheet.as_of.timetuple()[:3]
     return (
         "<!doctype html><html lang=ja><meta charset=utf-8><title>基準</title><style>"
         "body { font-family: 'Noto Sans CJK JP' } table { border-collapse: collapse; width: 100% }"
         f"td {{ border: 1px solid }} .label {{ white-space: nowrap }} {style}</style>"
-        f"<h3>警報・注意報発表基準一覧表</h3><p>令和{year - 2018}年{month}月{day}日現在<br>発表官署 {sheet.issuer}"
-        f"<table>{table}</table>" + "".join(f"<p>{mark} {note}" for mark, note in sheet.footnotes.items())
+        f"<h3>警報・注意報発表基準一覧表</h3>\n"
+        f"<p>令和{year - 2018}年{month}月{day}日現在<br>発表官署 {sheet.issuer}</p>\n"
+        f"<table>{table}</table>\n"
+        + "".join(f"<p>{mark} {note}</p>\n" for mark, note in sheet.footnotes.items())
     )
 
 

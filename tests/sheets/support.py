@@ -88,3 +88,12 @@ def said(criterion):
 
 def meaning(hazard, wording, **sheet):
     return said(Criterion(hazard, Level.ADVISORY, read_wording(tidy(wording), hazard, **sheet).condition))
+
+
+def cases(text):
+    """Pairs of lines: a hazard and its wording, with ⏎ for a line break, and then what it means."""
+    lines = text.strip().replace("\n     ", " ").splitlines()
+    return [
+        (*line.replace("⏎", "\n").split(" ", 1), " ".join(expected.split()))
+        for line, expected in zip(lines[::2], lines[1::2], strict=True)
+    ]

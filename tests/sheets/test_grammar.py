@@ -13,7 +13,7 @@ from criteria.sheets.combining import needs_judgement
 from criteria.sheets.grammar import read_wording
 from criteria.sheets.spelling import tidy
 from criteria.vocabulary import Level
-from tests.sheets.support import meaning
+from tests.sheets.support import cases, meaning
 
 UNDERSTOOD = """
 fog 視程 陸上 100m 海上 1km未満
@@ -153,18 +153,9 @@ avalanche 積雪50cm以上で気温の変化が大きい
 avalanche 積雪50cm以上又は
 avalanche ①積雪50cm以上 かつ ②降雪30cm以上
 avalanche ①積雪50cm以上 ②降雪30cm以上 ただし斜面に限る
-avalanche 次のすべて ①積雪50cm以上 ②降雪30cm以上
-avalanche ①積雪50cm以上 ②降雪30cm以上 の両方を満たす場合
+avalanche 積雪50cm以上、降雪30cm以上のうち両方
 avalanche (積雪50cm以上
 """
-
-
-def cases(text):
-    lines = text.strip().splitlines()
-    return [
-        (*line.split(" ", 1), expected.strip())
-        for line, expected in zip(lines[::2], lines[1::2], strict=True)
-    ]
 
 
 @pytest.mark.parametrize(("hazard", "wording", "expected"), cases(UNDERSTOOD) + cases(PARTLY_UNDERSTOOD))

@@ -116,6 +116,13 @@ def test_a_new_town_gets_its_code_stations_and_cells(kijun, sheet, tables, out):
     assert "27 rows: 11 compiled, 4 on a named assumption, 3 blank, 1 partly" in result.stdout
 
 
+def test_a_station_that_the_tables_lack_is_doubtful(kijun, write, tables, out):
+    sheet = write("sheet.txt", sheet_text().replace("寺泊", "寺舶"))
+    result = kijun("import", sheet, "--out", out, "--tables", tables, "--brief")
+    assert result.exit_code == 0
+    assert "doubtful (line 12): the table of stations has no 寺舶" in result.stdout
+
+
 def test_without_tables_the_message_says_what_is_needed(kijun, sheet, out):
     result = kijun("import", sheet, "--out", out)
     assert result.exit_code == 1 and not out.exists()
