@@ -154,6 +154,10 @@ def _doubt(node: c.Compare, hazard: str, level: Level) -> str:
 def _out_of_order(advisory: c.Condition, warning: c.Condition) -> str:
     for zone in Zone:
         lower, higher = _easiest(advisory, zone), _easiest(warning, zone)
+        if _names(advisory, zone) and _leaves_out(warning, zone):
+            return f"the advisory has a value for the {zone} zone, and the warning has none"
+        if _names(warning, zone) and _leaves_out(advisory, zone):
+            return f"the warning has a value for the {zone} zone, and the advisory has none"
         for first, second in product(lower, higher):
             (kind, hours), (other_kind, longer) = (total_of(name) or (name, 0) for name in (first, second))
             if kind == other_kind and hours <= longer and higher[second] <= lower[first]:
@@ -163,6 +167,15 @@ def _out_of_order(advisory: c.Condition, warning: c.Condition) -> str:
                     f"the advisory ({label_of(first)[1]} {lower[first]:g} {unit}) in the {zone} zone"
                 )
     return ""
+
+
+def _names(condition: c.Condition, zone: Zone) -> bool:
+    return any(isinstance(node, c.Where) and node.zones == (zone,) for node in c.walk(condition))
+
+
+def _leaves_out(condition: c.Condition, zone: Zone) -> bool:
+    is_known = not any(isinstance(node, c.LeftToJudgement) for node in c.walk(condition))
+    return is_known and not _easiest(condition, zone) and any(_easiest(condition, other) for other in Zone)
 
 
 def _easiest(node: c.Condition, zone: Zone) -> dict[str, float]:

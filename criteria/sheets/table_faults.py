@@ -1,5 +1,6 @@
 """Tables that would compile to wrong rules: a row that has lost its label, and a column for each district."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ _ORDER = (
     *("wind", "snowstorm", "heavy_snow", "high_wave", "thunder", "snowmelt", "fog", "dry_air", "avalanche"),
     *("low_temperature", "frost", "ice_accretion", "snow_accretion"),
 )
+_VALUE = re.compile(r"\d ?(?:[cmk℃%度]|セン|ミリ|メー|パー)")
 _COLUMNS = "the table has a column for each district. Import the sheet of the municipality itself"
 
 
@@ -29,6 +31,8 @@ def checked_rows(sheet: Sheet) -> list[Row]:
 def _has_columns(row: Row, of_districts: bool) -> bool:
     """Whether two cells of a line give a value, under the names of districts or for the same thing."""
     for line in row.lines:
+        if sum(bool(_VALUE.search(cell)) for cell in line) < 2:
+            continue
         seen: set[tuple[object, ...]] = set()
         heading = quantity = None
         for cell in line:
@@ -40,7 +44,7 @@ def _has_columns(row: Row, of_districts: bool) -> bool:
                     quantity = token.meaning
                 elif isinstance(token.meaning, m.Amount):
                     given.add((heading, quantity, token.meaning.unit))
-            if given & seen or (of_districts and given and seen and len(line) > 1):
+            if given & seen or (of_districts and given and seen):
                 return True
             seen |= given
     return False
@@ -56,7 +60,7 @@ def _strays_apart(row: Row, present: set[tuple[str, Level | None]]) -> Iterator[
         above, below = text_of(row.lines[:at]), text_of(row.lines[at:])
         if not row.lines[at] or (above and not can_part(above, below)):
             continue
-        is_lost = lost and not faults(above, hazard, level) and _could_be(below, lost, level)
+        is_lost = lost and _could_be(below, lost, level, above, hazard)
         if is_lost or _is_foreign(" ".join(row.lines[at]), hazard):
             guess = f". Is it {HAZARDS[lost].titles(level)[0]}?" if lost else ""
             doubt = f"it has no label, and does not read as a part of {row.label} above it{guess}"
@@ -74,12 +78,19 @@ def _lost_after(hazard: str, level: Level, present: set[tuple[str, Level | None]
     return following[0] if is_lost and has_others else ""
 
 
-def _could_be(text: str, hazard: str, level: Level) -> bool:
-    """Whether the text could be all of the hazard's row. A zone or an item carries on the row above."""
-    words = [token.meaning for token in tokenize(text)]
-    if not words or isinstance(words[0], m.Place) or (isinstance(words[0], m.Item) and text[0] not in "①1"):
+def _could_be(text: str, lost: str, level: Level, above: str, hazard: str) -> bool:
+    """Whether the text could be all of the lost row. A new zone or the next item carries on the row above."""
+    if not (tokens := tokenize(text)):
         return False
-    return not faults(text, hazard, level) or not any(isinstance(word, m.Amount) for word in words)
+    first = tokens[0]
+    if isinstance(first.meaning, m.Place | m.Item) and text[first.start : first.end] not in (
+        *above.split(),
+        "①",
+    ):
+        return False
+    if any(isinstance(token.meaning, m.Amount) for token in tokens):
+        return not faults(text, lost, level)
+    return not faults(above, hazard, level)
 
 
 def _is_foreign(text: str, hazard: str) -> bool:

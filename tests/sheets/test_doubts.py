@@ -51,6 +51,11 @@ def test_a_warning_must_be_harder_to_meet_than_its_advisory(old, new, labels, zo
     assert all("no harder to meet" in words and zone in words for words in found.values())
 
 
+def test_a_zone_that_only_one_level_has_is_doubtful():
+    found = doubtful(sheet_text([row for row in ROWS if row[4] != "26m/s"]))
+    assert found["暴風", "warning"] == "the advisory has a value for the sea zone, and the warning has none"
+
+
 def test_an_inner_sea_may_warn_below_the_open_seas_advisory():
     assert not doubtful("波浪警報\t内海 2.0m 外海 6.0m\n波浪注意報\t内海 1.0m 外海 3.0m")
 

@@ -121,6 +121,7 @@ def test_a_station_that_the_tables_lack_is_doubtful(kijun, write, tables, out):
     result = kijun("import", sheet, "--out", out, "--tables", tables, "--brief")
     assert result.exit_code == 0
     assert "doubtful (line 12): the table of stations has no 寺舶" in result.stdout
+    assert kijun("import", sheet, "--out", out, "--tables", tables, "--strict").exit_code == 1
 
 
 def test_without_tables_the_message_says_what_is_needed(kijun, sheet, out):

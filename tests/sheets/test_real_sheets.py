@@ -10,6 +10,7 @@ from criteria.rules import conditions as c
 from criteria.rules.files import SHIPPED, read_area
 from criteria.rules.standard import ANNEX_CRITERIA, FLOOD
 from criteria.sheets.compiler import Fate, compile_sheet
+from criteria.sheets.labels import HAZARD_KEYS
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS
 from streams.authoring.sheet_files import read_sheet_file
 from tests.sheets.support import TOWNS, compiled, essentials, rules, said
@@ -184,3 +185,16 @@ def test_wordings_that_were_once_misread(shared):
 def test_a_printed_sheet_gives_the_rules_of_its_text(shared, name):
     (sheet,) = read_sheet_file(shared / "cases" / "sheets" / name)
     assert essentials(compile_sheet(sheet)) == essentials(compiled(text_of(shared, name.split("-")[0])))
+
+
+@pytest.mark.parametrize("town", TOWNS)
+def test_no_lost_label_changes_another_rule_in_silence(shared, town):
+    text = text_of(shared, town)
+    whole = set(compiled(text).criteria)
+    labels = "|".join(HAZARD_KEYS)
+    for label in re.finditer(rf"(?m)(?:^|(?<=\t)|(?<=\| ))(?:{labels})(?=\t| \|)", text):
+        for row in compiled(text[: label.start()] + text[label.end() :]).rows:
+            changed = {(new.hazard, new.level, new.when) for new in row.criteria} - {
+                (old.hazard, old.level, old.when) for old in whole
+            }
+            assert not changed or row.fate in (Fate.JUDGEMENT, Fate.DOUBTFUL), (label[0], row.row.wording)
