@@ -42,7 +42,6 @@ _NOT_REAL = {"訓練": "a drill", "試験": "a test"}
 _OUR_OWN = "【非公式】"  # begins the title of what `--format jmaxml` writes
 _NOTHING_IN_FORCE = "発表警報・注意報はなし"
 _LIFTED = "解除"
-_CONTINUED = "継続"
 
 _MEANINGS = {
     kind: {
@@ -170,7 +169,7 @@ def _statements(item: Element, kind: str, unread: list[str]) -> Iterator[Stateme
             unlisted = Level.UNKNOWN
             continue
         hazard, level = _MEANINGS[kind][code]
-        if status in (_CONTINUED, _LIFTED):
+        if status != ISSUE:  # continued, lowered or lifted: at least this stood before
             before.setdefault(hazard, level)
         if status == _LIFTED:
             statuses.setdefault(hazard, status)

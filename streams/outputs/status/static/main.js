@@ -58,10 +58,11 @@ function drawAreas() {
   const staleOffices = link.pulse?.stale_offices ?? {};
   byId("layers").hidden = !hasJma();
   if (!hasJma()) chooseLayer("layer-ours");
-  drawMap({ areas: table.areas, matching: areas, hazards, staleOffices, jmaIsStale: link.pulse?.jma.state !== "live" });
   drawHigher(areas, hazards);
   drawTally(areas, hazards);
   if (kinds.size) areas = areas.filter((area) => [...kinds].some((kind) => has(area, hazards, kind)));
+  const filter = JSON.stringify([byId("search").value, ...kinds, kinds.size && hazards.length]);
+  drawMap({ areas: table.areas, matching: areas, filter, hazards, staleOffices, jmaIsStale: link.pulse?.jma.state !== "live" });
   if (byId("order").value === "worst") areas = worstFirst(areas, hazards);
   const shown = areas.slice(0, rowLimit);
   drawBoard(shown, hazards, staleOffices);

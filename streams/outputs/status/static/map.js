@@ -19,7 +19,7 @@ const outlines = svg("g", { class: "outlines" });
 let shapes = new Map(); // by area code
 let rules = null;
 let fitted = null;
-let shown = { areas: [], matching: [], hazards: [], staleOffices: {} };
+let shown = { areas: [], matching: [], filter: "", hazards: [], staleOffices: {} };
 let looks = new Map();
 
 const showsJma = () => byId("layer-jma").ariaPressed === "true";
@@ -64,7 +64,8 @@ export function drawMap(wanted) {
   byId("map-title").textContent = say(showsJma() ? "mapOfJma" : "mapOfOurs", shown.hazards.length === 1 ? pick(shown.hazards[0].names) : say("worstHazard"));
 
   const matching = shown.matching.map(({ code }) => shapes.get(code)).filter(Boolean);
-  const key = matching.map(({ code }) => code).join();
+  // The view follows the reader's filter. New data must not move it.
+  const key = `${shown.filter} ${shapes.size}`;
   // Of many areas only the middles count, or one reef far out at sea would shrink all of Japan.
   const points = () => matching.flatMap(({ box, middle }) => (matching.length > MANY ? middle : cornersOf(box)));
   if (matching.length && key !== fitted) view.fit(boxOf(points()));
