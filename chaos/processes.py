@@ -35,6 +35,7 @@ class Process(subprocess.Popen[bytes]):
         home.mkdir()
         # The user's own KIJUN_SLACK must not be sent a winter of alerts.
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("KIJUN_")}
+        inherited.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of starts would each compile kijun
         own = {"PYTHONPATH": str(root), "HOME": str(home), "TMPDIR": str(home), "no_proxy": "*"}
         command = [sys.executable, "-m", "chaos.launcher", self.name, home.parent, *arguments]
         with self.log.open("wb") as log:
