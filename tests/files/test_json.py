@@ -131,3 +131,15 @@ def test_the_table_options_hold_for_records_too(saved):
     columns = {"site": Meaning("station"), "at": Meaning("time"), "wind": Meaning("wind_speed", "km/h")}
     path = saved(json.dumps({"site": "1", "at": "2022-02-06T04:00", "wind": 72}))
     assert read(path, hints=TableHints(columns, offset=0)).records == [at(13, wind_speed=20)]
+    path = saved(json.dumps({"station": "1", "at": "2022-02-06T04:00", "wind": 72}))
+    assert read(path, hints=TableHints(columns, offset=0)).records == [at(13, wind_speed=20)]
+
+
+def test_objects_that_are_a_table_s_rows_are_read_as_one(saved):
+    rows = [
+        {"地点": "札幌", "日時": 1644120000000, "風速(m/s)": 14, "風向": "北"},
+        {"地点": "札幌", "日時": "x", "風速(m/s)": 1},
+    ]
+    result = read(saved(json.dumps(rows)))
+    assert result.records == [at(13, "14163", wind_speed=14)]
+    assert ("object 2" in result.problems[0].place, "'風向'" in result.notes[0]) == (True, True)

@@ -1,7 +1,11 @@
 """No column is lost without a note, and how a file was saved changes nothing."""
 
+import io
 import re
+from datetime import datetime, timedelta
 
+import openpyxl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -109,4 +113,23 @@ def test_a_file_saved_again_reads_the_same(saved, name, encoding, separator, dat
     expected = read(saved(clean, name), points={"1": (35.7, 139.75)})
     result = read(saved(text.replace("\n", line_end), name, encoding), points={"1": (35.7, 139.75)})
     assert expected.records
+    assert (result.records, result.problems) == (expected.records, [])
+
+
+def _excel_cell(text):
+    if match := re.fullmatch(r"(\d\d):(\d\d)", text):
+        return timedelta(hours=int(match[1]), minutes=int(match[2]))
+    if re.fullmatch(r"2022[-/]02[-/][\d:T]+", text):
+        return datetime.fromisoformat(text.replace("/", "-"))
+    return float(text) if re.fullmatch(r"-?\d+(\.\d+)?", text) else text or None
+
+
+@pytest.mark.parametrize("name", [*list(_TABLES)[:6], *list(_TABLES)[-6:]])
+def test_a_workbook_reads_as_its_csv(saved, name):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for line in _TABLES[name].splitlines():
+        book.active.append(list(map(_excel_cell, line.split(","))))
+    book.save(file)
+    expected = read(saved(_TABLES[name], name), points={"1": (35.7, 139.75)})
+    result = read(saved(file.getvalue(), f"{name}.xlsx"), points={"1": (35.7, 139.75)})
     assert (result.records, result.problems) == (expected.records, [])

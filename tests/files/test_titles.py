@@ -142,6 +142,8 @@ def test_a_total_covers_the_time_between_rows(saved, clocks, element):
         ("time,timezone", "2022-02-06 05:00,UTC+1"),
         ("年月日", "2022/2/6/13"),
         ("time,hour", "2022-02-06T04:00Z,4"),
+        ("年,月,日時,", "2022,2,06日,13:00"),
+        ("block_no,日時", "47411,2022/2/6 13:00"),
         ("観測時刻", "202202061300"),
         ("", "2022-02-06 13:00"),
         (",when", "0,2022-02-06 13:00"),
@@ -259,6 +261,11 @@ def test_a_column_for_each_hour_needs_its_element_named(saved):
         read(path, chosen=["1"])
     records = read(path, chosen=["1"], hints=TableHints({"hours": Meaning("wave_height")})).records
     assert records == [at(hour, wave_height=3.5) for hour in range(24)]
+
+
+def test_a_remark_between_rows_is_no_header(saved):
+    result = one(saved, "日時,気温\n2022/2/6 12:00,1\n気温,欠測あり\n2022/2/6 13:00,2\n")
+    assert (result.records, result.lines) == ([at(12, temperature=1), at(13, temperature=2)], [3])
 
 
 def test_a_note_is_said_once_for_a_file_and_not_for_every_file(saved):

@@ -11,8 +11,10 @@ from streams.sources.context import ReadContext, Record
 from streams.sources.description import Description
 from streams.sources.files.json_formats import amedas, open_meteo
 from streams.sources.files.json_formats.descriptions import described
+from streams.sources.files.json_formats.flat_objects import as_table
 from streams.sources.files.json_formats.spellings import Respeller
 from streams.sources.files.json_formats.values import json_values
+from streams.sources.files.tables.table import read_objects
 
 _BATCH = 10_000
 _FIELDS_LISTED = 200
@@ -22,7 +24,7 @@ def read_json(
     blocks: Iterable[str], place: str, name: PurePosixPath, context: ReadContext
 ) -> Iterator[Record]:
     first = context.numbering(place)
-    ours = _OwnRecords(place, context)
+    ours = _OwnRecords(place, name, context)
     replies: list[dict[str, Any]] = []
     count = 0
     try:
@@ -39,14 +41,14 @@ def read_json(
             else:
                 ours.add(value, first + line)
             if len(ours.items) == _BATCH:
-                if count == _BATCH and not any(map(_could_be_ours, ours.items)):
+                if count == _BATCH and ours.are_foreign:
                     break
                 yield from ours.flush()
     except InputError as error:
         if error is not context.stopped_by:
             yield from ours.flush()  # what came before the damage is sound
         raise
-    if count == len(ours.items) and not any(map(_could_be_ours, ours.items)):
+    if count == len(ours.items) and ours.are_foreign:
         raise InputError(_foreign(ours.items), place)
     yield from ours.flush()
     yield from open_meteo.read_replies(replies, place, name, context)
@@ -66,16 +68,22 @@ def _accepted(result: Decoded, context: ReadContext) -> Iterator[Record]:
 class _OwnRecords:
     """Gathers records in the wire's form, to be decoded many at a time."""
 
-    def __init__(self, place: str, context: ReadContext) -> None:
+    def __init__(self, place: str, name: PurePosixPath, context: ReadContext) -> None:
         self._place = place
+        self._name = name
         self._context = context
         self._respeller = Respeller(place, context)
         self._ignored: set[str] = set()
         self.items: list[object] = []
         self._origins: list[int] = []
+        self._rows_read = 0  # as a table
+
+    @property
+    def are_foreign(self) -> bool:
+        return not any(map(_could_be_ours, self.items)) and not as_table(self.items, self._context.hints)
 
     def add(self, value: object, origin: int) -> None:
-        if self._context.hints.columns and isinstance(value, dict):
+        if self._context.hints.columns and isinstance(value, dict) and "station" in value:
             value = self._respeller.renamed(value)
         station = value.get("station") if isinstance(value, dict) else None
         id_ = str(station).strip() if type(station) in (str, int) else ""
@@ -88,6 +96,10 @@ class _OwnRecords:
         items, origins = self.items, self._origins
         self.items, self._origins = [], []
         if not items:
+            return
+        if table := as_table(items, self._context.hints):
+            yield from read_objects(table, self._rows_read, self._place, self._name, self._context)
+            self._rows_read += len(items)
             return
         context, records = self._context, [item for item in items if isinstance(item, dict)]
         context.on_description(self._place, Description("JSON records"))

@@ -15,6 +15,12 @@ from streams.sources.hints import PartialDate
 _TITLES_LISTED = 200
 
 
+def listed(titles: Iterable[str]) -> str:
+    labels = list(dict.fromkeys(map(quoted, titles)))
+    more = len(labels) - _TITLES_LISTED
+    return ", ".join(labels[:_TITLES_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+
+
 @dataclass
 class Draft:
     header: Header
@@ -41,9 +47,7 @@ class Draft:
         return sorted(position for position, use in self.uses.items() if use in uses)
 
     def listed(self, positions: Iterable[int]) -> str:
-        labels = list(dict.fromkeys(quoted(self.header.label(position)) for position in positions))
-        more = len(labels) - _TITLES_LISTED
-        return ", ".join(labels[:_TITLES_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+        return listed(map(self.header.label, positions))
 
     def note(self, text: str, kind: str = "") -> None:
         self.context.note(self.place, text, kind)

@@ -29,7 +29,7 @@ class Header:
 
     @property
     def caption(self) -> str:
-        return "\n".join(" ".join(filter(None, map(tidy, row))) for row in self.above)
+        return "\n".join(" ".join(filter(None, map(tidy, row[:20])))[:300] for row in self.above)
 
     def label(self, position: int) -> str:
         """What a user would call a column."""
@@ -56,12 +56,13 @@ def is_lone_date(row: Row) -> bool:
 
 def hours_in(row: Row) -> dict[int, int]:
     """The positions of the day's 24 hours, if the row lists them."""
-    hours = {at: int(match[1]) for at, cell in enumerate(row) if (match := _HOUR.fullmatch(tidy(cell)))}
+    hours = {at: int(match[1]) for at, cell in enumerate(row[:60]) if (match := _HOUR.fullmatch(tidy(cell)))}
     return hours if list(hours.values()) in (list(range(24)), list(range(1, 25))) else {}
 
 
 def find_header(heading: Sequence[Row], hints: Mapping[str, Meaning]) -> Header | None:
-    heading = [_recut(row) for row in heading]
+    # A row of figures holds no titles, so only its start is kept, for a caption's sake.
+    heading = [row[:2] if is_data(row) else _recut(row) for row in heading]
     rows = [[tidy(cell) for cell in row] for row in heading]
     for index in reversed(range(len(rows))):
         if hours := hours_in(rows[index]):

@@ -162,4 +162,6 @@ def _attach_flag(draft: Draft, position: int, measures: dict[str, Measure]) -> N
         measures[owners[0]] = replace(own, flags={flag.role: position, **own.flags})
         draft.uses[position] = f"flag of {owners[0]}"
     else:
-        draft.ignored[position] = "a flag that is not needed"
+        draft.ignored[position] = (
+            "needed only for snow depth" if flag.role == "gauge" else "of a column that is ignored"
+        )

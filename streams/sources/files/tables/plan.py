@@ -20,6 +20,7 @@ from streams.sources.files.tables.sample import Sample
 from streams.sources.files.tables.stations import identify, repeat_check, station_column, stations_in_titles
 from streams.sources.files.tables.timing import Timing, work_out_timing
 from streams.sources.files.tables.titles import Title, parse_title
+from streams.sources.files.tables.vocabulary import CLOCK_ROLES
 from streams.sources.hints import TableHints
 from streams.sources.tabular.rows import Row
 
@@ -29,6 +30,8 @@ _DOWNLOAD = "JMA's download (過去の気象データ・ダウンロード)"
 def header_of(heading: Sequence[Row], sample: Sample, hints: TableHints, *, is_first: bool) -> Header | None:
     """The header that the rows of words above some data make, if they make one."""
     header = find_header(heading, hints.columns)
+    if header and not is_first and not _has_time(header):
+        return None  # a remark between rows
     if (header or is_first) and not (header and header.hours):
         header = past_search.recognise(header, heading, sample)
     if not header and is_first and sample.first and any(map(str.isdigit, hints.columns)):
@@ -36,6 +39,14 @@ def header_of(heading: Sequence[Row], sample: Sample, hints: TableHints, *, is_f
         last = heading[-1] if heading and len(heading[-1]) == width else [""] * width
         header = Header(list(map(parse_title, last)))
     return header
+
+
+def _has_time(header: Header) -> bool:
+    return (
+        bool(header.hours)
+        or not header.titles[0].text
+        or any(title.role in CLOCK_ROLES for title in header.titles)
+    )
 
 
 def plan(draft: Draft) -> Layout:

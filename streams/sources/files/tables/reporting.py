@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from criteria.errors import InputError
 from streams.sources.description import ColumnUse, Description, zone_name
-from streams.sources.files.tables.draft import Draft
+from streams.sources.files.tables.draft import Draft, listed
 from streams.sources.files.tables.measures import NOT_JUDGED, option_for
 from streams.sources.files.tables.titles import Title
 
@@ -63,7 +63,9 @@ def _ignored(draft: Draft) -> dict[int, str]:
 
 
 def _by_reason(draft: Draft) -> str:
-    positions: dict[str, list[int]] = {}
+    labels: dict[str, list[str]] = {}
     for position, why in _ignored(draft).items():
-        positions.setdefault(why, []).append(position)
-    return "; ".join(f"{draft.listed(found)} ({why})" for why, found in positions.items())
+        label = draft.header.label(position)
+        # A download has the same flag under every element.
+        labels.setdefault(why, []).append(label.split()[-1] if draft.titles[position].is_flag else label)
+    return "; ".join(f"{listed(found)} ({why})" for why, found in labels.items())

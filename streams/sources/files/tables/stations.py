@@ -28,10 +28,7 @@ def station_column(draft: Draft) -> int | None:
             continue
         cells = [plain_id(cell) for cell in draft.sample.cells(position)]
         words = [cell for cell in cells if not _NUMBER.fullmatch(cell)]
-        # 47xxx are the observatories' international numbers.
-        numbered = sum(is_amedas_id(cell) and not cell.startswith("47") for cell in cells) * 2 >= max(
-            len(cells), 1
-        )
+        numbered = sum(map(_is_amedas, cells)) * 2 >= max(len(cells), 1)
         known = any(namer.knows(cell) for cell in (cells if title.role or numbered else words))
         if title.role == "station" or known or (title.role == "label" and words):
             own = title.role == "station" and (title.given or title.stem in _OWN_TITLES)
@@ -41,6 +38,11 @@ def station_column(draft: Draft) -> int | None:
     best = max(ranks, key=ranks.__getitem__)
     draft.uses |= dict.fromkeys((*ranks, *draft.positions("region")), "station, again") | {best: "station"}
     return best
+
+
+def _is_amedas(cell: str) -> bool:
+    """47xxx are the observatories' international numbers."""
+    return is_amedas_id(cell) and not cell.startswith("47")
 
 
 def stations_in_titles(draft: Draft) -> None:
@@ -88,12 +90,7 @@ def _sole_station(draft: Draft, column: int) -> str | None:
     if len(first) != 1 or len(namer.chosen) != 1 or draft.titles[column].stem in _OWN_TITLES:
         return None
     [name] = first
-    if (
-        draft.header.is_gauge
-        or draft.titles[column].given
-        or namer.knows(plain_id(name))
-        or _NUMBER.fullmatch(name)
-    ):
+    if draft.header.is_gauge or draft.titles[column].given or namer.knows(plain_id(name)) or _is_amedas(name):
         return None
     if draft.sample.is_whole and draft.sample.spellings(column) == [name] and namer.adopts(name, draft.place):
         return namer.chosen[0]
@@ -115,7 +112,7 @@ def _station_of_file(draft: Draft) -> str:
     names = [match[1] for match in _CAPTION.finditer(caption)][-1:] or list(facts.values())
     if names:
         name = next(filter(namer.knows, names), names[0])
-        return name if is_amedas_id(name) else namer.identify([name], draft.place)[name]
+        return name if _is_amedas(name) else namer.identify([name], draft.place)[name]
     if len(namer.chosen) != 1 and (name := namer.named_in(draft.name.name)):
         draft.note(
             f"names no station, so {quoted(name)} is taken from the file's name", kind="station by name"

@@ -1,6 +1,7 @@
 """Finds a table's header, and hands the rows under it on in blocks."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, filterfalse, takewhile
 from pathlib import PurePosixPath
@@ -41,7 +42,7 @@ def read_table(
     blocks = iter(blocks)
     head = next(blocks, "")
     blocks = chain([head], blocks)
-    try:
+    with _placed(place):
         if is_web_page(head):
             blocks = iter([page_text(blocks, place, context.hints)])
             table = _Table("\t", place, name, context, unit="row")
@@ -50,11 +51,21 @@ def read_table(
             table = _Table(",", place, name, context, fixed=fixed)
         else:
             table = _Table(find_separator(head), place, name, context)
-        line = 1
-        for text in blocks:
-            yield from table.read(text, line)
-            line += text.count("\n")
-        table.finish()
+        yield from table.read_all(blocks, 1)
+
+
+def read_objects(
+    text: str, before: int, place: str, name: PurePosixPath, context: ReadContext
+) -> Iterator[Readings]:
+    """JSON objects that were laid out as a header and rows, with tabs. `before` others came first."""
+    with _placed(place):
+        yield from _Table("\t", place, name, context, unit="object").read_all([text], before)
+
+
+@contextmanager
+def _placed(place: str) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         if error.place:
             raise
@@ -90,13 +101,19 @@ class _Table:
         self._lacks_dates = False  # so the rows are dated in order, as they are read
         self._trims = False  # the file leaves out empty cells at the end of a row
 
-    def read(self, text: str, first_line: int) -> Iterator[Readings]:
+    def read_all(self, blocks: Iterable[str], line: int) -> Iterator[Readings]:
+        for text in blocks:
+            yield from self._read(text, line)
+            line += text.count("\n")
+        self._finish()
+
+    def _read(self, text: str, first_line: int) -> Iterator[Readings]:
         if not text or text.isspace():
             return
         if not self._heading and (block := self._even_block(text, first_line)):
             yield from block.readings()
             return
-        self._is_whole = first_line == 1 and len(text) < _SMALL_FILE
+        self._is_whole = first_line <= 1 and len(text) < _SMALL_FILE
         lines = (with_days_rejoined(text) if self._separator == "\t" else text).split("\n")
         for index, row in split_rows(lines, self._separator):
             holds_data = is_data(row) and not (self._lacks_dates and is_lone_date(row))
@@ -114,7 +131,7 @@ class _Table:
                 yield from self._flush()
         yield from self._flush()
 
-    def finish(self) -> None:
+    def _finish(self) -> None:
         if not self._heading and not self._layout:
             raise NoHeaderError("is empty", self._place)
         if self._heading and not find_header(list(self._heading.values()), self._context.hints.columns):

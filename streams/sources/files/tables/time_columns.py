@@ -93,6 +93,8 @@ def _is_day(draft: Draft, position: int, shape: str) -> bool:
     role = draft.titles[position].role
     if shape == "number" and not role:
         return any(map(is_daily, draft.titles))
+    if any(cell.endswith("日") for cell in draft.sample.cells(position)):
+        return True
     return role in ("day", "date") or shape == "month and day"
 
 

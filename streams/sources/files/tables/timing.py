@@ -15,6 +15,7 @@ from streams.sources.files.tables.draft import Draft
 from streams.sources.files.tables.given_dates import date_in_caption, date_in_name
 from streams.sources.files.tables.stamps import Calendar, Stamp
 from streams.sources.files.tables.time_columns import TimeColumns, find_time_columns, is_daily
+from streams.sources.hints import PartialDate
 from streams.sources.tabular.dates import TimeColumn, has_clock
 from streams.sources.tabular.zones import zone_offset
 
@@ -140,6 +141,7 @@ def _calendar(draft: Draft, found: TimeColumns) -> Calendar:
     }
     for source, start in sources.items():
         if start and getattr(start, found.lacks):
+            start = PartialDate(*start[: start._fields.index(found.lacks) + 1])
             if source == "the file's name":
                 draft.note(f"its rows have no {found.lacks}, so {start} is taken from {source}", kind=source)
             return draft.calendars.setdefault((start, found.lacks), Calendar(start))

@@ -16,7 +16,8 @@ _CELLS = 5_000_000  # once merged ones are spread out
 _SPAN = 100
 
 _PAGE = re.compile(
-    r"\s*(<!--.*?-->\s*|<\?xml[^>]*>\s*)*<(!doctype html|html|head|meta|body|div|table|h[1-4])\b", re.I | re.S
+    r"\s*(?><!--.*?-->\s*|<\?xml[^>]*>\s*)*+<(!doctype html|html|head|meta|body|div|table|h[1-4])\b",
+    re.I | re.S,
 )
 _ARCHIVE = re.compile(r"From: <Saved by|MIME-Version: 1.0")  # a browser's "single file"
 _CAPTIONS = ("h1", "h2", "h3", "h4", "caption")
