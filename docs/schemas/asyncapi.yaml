@@ -59,6 +59,16 @@ channels:
     messages:
       level:
         payload: {$ref: level.json}
+  jma-warnings:
+    address: "{prefix}.jma-warnings"
+    description: What JMA itself has in force, keyed by AREA/HAZARD. The key `feed` says when its feed was last read.
+    parameters: *prefix
+    bindings:
+      kafka:
+        topicConfiguration: {cleanup.policy: [compact]}
+    messages:
+      jma-warning:
+        payload: {$ref: jma-warning.json}
   dead-letters:
     address: "{prefix}.dead-letters"
     description: What was refused, with its origin and the reason.
@@ -84,6 +94,7 @@ operations:
   receiveGrids: {action: receive, channel: {$ref: "#/channels/grids"}}
   sendAlerts: {action: send, channel: {$ref: "#/channels/alerts"}}
   sendLevels: {action: send, channel: {$ref: "#/channels/levels"}}
+  sendJmaWarnings: {action: send, channel: {$ref: "#/channels/jma-warnings"}}
   sendDeadLetters: {action: send, channel: {$ref: "#/channels/dead-letters"}}
   sendCap: {action: send, channel: {$ref: "#/channels/cap"}}
   sendJmaXml: {action: send, channel: {$ref: "#/channels/jmaxml"}}

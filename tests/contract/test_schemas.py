@@ -108,7 +108,7 @@ def test_the_schema_and_the_decoder_agree(record, is_good):
 def test_asyncapi_has_every_public_topic_and_examples_that_work():
     topics = Topics("{prefix}")
     addresses = {channel["address"] for channel in CHANNELS.values()}
-    assert addresses == {*topics.public, topics.formatted("cap"), topics.formatted("jmaxml")}
+    assert addresses == {*topics.public, topics.jma_warnings, *map(topics.formatted, ("cap", "jmaxml"))}
     messages = {name: said for channel in CHANNELS.values() for name, said in channel["messages"].items()}
     for name, validator in VALIDATORS.items():
         validator.check_schema(SCHEMAS[name])
