@@ -87,6 +87,7 @@ export function drawAreaMap({ zones = {}, stations = [] }, { cells = [], quantit
 function drawLists() {
   const worst = [...drawn.cells].sort(([, one], [, other]) => other.rank - one.rank).slice(0, CELLS_LISTED);
   const met = [...drawn.cells.values()].filter(({ test }) => test.met).length;
+  byId("zone-key").hidden = drawn.cells.size > 0 || !drawn.middle;
   byId("cell-key").hidden = !drawn.cells.size;
   fill(
     byId("cells"),
