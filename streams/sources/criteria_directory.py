@@ -2,20 +2,30 @@
 
 from pathlib import Path
 
-from streams.sources.files.normals import files_under
-
 NORMALS, ANNEX = "normals", "annex"
 FETCHED_NORMALS = "jma.csv"
+_NOT_DATA = (".", "~$", "__macosx", "thumbs.db", "desktop.ini", "readme")
 
 
 def normals_in(criteria: Path | None) -> list[Path]:
-    """The fetched ones come first, so that a user's own take their place."""
-    return sorted(_files(criteria, NORMALS), key=lambda path: path.name != FETCHED_NORMALS)
+    return _folder(criteria, NORMALS)
 
 
 def annex_in(criteria: Path | None) -> Path | None:
-    return criteria / ANNEX if criteria and _files(criteria, ANNEX) else None
+    return next(iter(_folder(criteria, ANNEX)), None)
 
 
-def _files(criteria: Path | None, folder: str) -> list[Path]:
-    return files_under(criteria / folder) if criteria and (criteria / folder).is_dir() else []
+def data_files(directory: Path) -> list[Path]:
+    return [
+        file
+        for file in sorted(directory.rglob("*"))
+        if file.is_file() and file.suffix.lower() != ".pdf"
+        if not any(part.lower().startswith(_NOT_DATA) for part in file.relative_to(directory).parts)
+    ]
+
+
+def _folder(criteria: Path | None, name: str) -> list[Path]:
+    """The folder, unless it has nothing in it."""
+    return (
+        [criteria / name] if criteria and (criteria / name).is_dir() and data_files(criteria / name) else []
+    )

@@ -119,3 +119,12 @@ def test_a_replay_of_ten_years_with_no_normals_makes_its_own(kijun, tmp_path, fi
     issued = [a["time"][:10] for a in alerts if (a["hazard"], a["action"]) == ("low_temperature", "issue")]
     assert issued == ["2020-07-12"] * makes
     assert ("made its own from 2015 to 2024" in result.stderr) == makes
+
+
+def test_an_unpacked_zip_is_read_as_the_zip_is(tmp_path):
+    rain_only = b"".join(line for line in normals_file("16092").splitlines(True) if b",4000," in line)
+    files = {"daily/nml_amd_d_16091.csv": FILE, "daily/nml_amd_d_16092.csv": rain_only, "README.txt": b"Ours"}
+    (tmp_path / "daily").mkdir()
+    for name, data in files.items():
+        (tmp_path / name).write_bytes(data)
+    assert read_normals(tmp_path, StationNamer()).keys() == {"16091"}

@@ -1,6 +1,7 @@
 """`kijun setup` on a loopback mirror: what it makes, and what a second run keeps and reports."""
 
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -236,3 +237,29 @@ def test_a_stored_directory_still_knows_what_is_the_users(setup, mirror, out):
     (after,) = read_directory(out)
     assert after.tides[0].marks[Level.URGENT] == 2
     assert after.stations == before.stations  # without 峠, which the user had taken out
+
+
+def test_revised_normals_are_named_once_the_cache_has_aged(setup, mirror, out, tmp_path):
+    setup(KAKU)
+    mirror.files[publishers.NORMALS] = publishers.normals_zip(["90001"], mean=16)
+    os.utime(tmp_path / "cache/normal_amedas_daily.zip", (0, 0))
+    assert "The normals of 90001" in setup().stdout
+    normals = RuleOptions(out).load().normals
+    assert [normals[station]["temperature_mean"][0] for station in ("90001", "90007")] == [16, 15]
+
+
+def test_a_sheet_that_has_lost_its_end_does_not_replace_the_rules(setup, mirror, out):
+    setup(KAKU)
+    before = read_directory(out)
+    mirror.files[KAKU_SHEET] = publishers.kaku_sheet().partition("\t濃霧".encode())[0]
+    assert "has no row for avalanche, dry_air, fog" in setup().stdout and read_directory(out) == before
+
+
+def test_a_shipped_area_is_checked_against_its_sheet_and_takes_a_later_one(setup, mirror, out, shared):
+    address, sheet = f"{KIJUN}/sapporo/kijun_0120300.pdf", (shared / "sheets/otaru.txt").read_text("utf-8")
+    sheet = sheet.replace("最低気温3℃", "最低気温2℃")
+    mirror.files[address] = sheet.encode()
+    assert "is of the same date, but differs in frost." in setup("小樽市").stdout
+    assert read_directory(out)[0].criteria == publishers.shipped()["0120300"].criteria
+    mirror.files[address] = sheet.replace("令和8年", "令和9年").encode()
+    assert "+ " in setup().stdout.partition("Frost Advisory")[2] and read_directory(out)[0].as_of.year == 2027

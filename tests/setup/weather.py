@@ -4,7 +4,7 @@ import json
 import math
 from dataclasses import dataclass
 
-from criteria.times import DAY, HOUR, MINUTE, format_time, parse_time, to_datetime
+from criteria.times import HOUR, MINUTE, format_time, parse_time, to_datetime
 from tests.live import replies
 from tests.setup.publishers import gauge_of, shipped
 
@@ -82,7 +82,7 @@ SPELLS = {
 }
 
 
-def live_files(spell, days):
+def live_files(spell, hours):
     """All that the feeds ask for, with the present at the end of the spell."""
     now = SPELLS[spell]
     stations = [station for area in shipped().values() for station in area.stations]
@@ -102,7 +102,7 @@ def live_files(spell, days):
         }
 
     files = {f"{AMEDAS}/latest_time.txt": format_time(now).encode()}
-    for time in range(now - days * DAY, now + 1, 10 * MINUTE):
+    for time in range(now - hours * HOUR, now + 1, 10 * MINUTE):
         if time % HOUR == 0 or time > now - 3 * HOUR:
             weather = spell((time - now) / HOUR, False)
             files[f"{AMEDAS}/map/{to_datetime(time):%Y%m%d%H%M%S}.json"] = _map(stations, weather, time)

@@ -1,10 +1,10 @@
 """Bringing one area's rules up to date. A part that the user has changed since setup wrote it is left alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from criteria.rules import conditions as c
-from criteria.rules.area import Area
+from criteria.rules.area import Area, Criterion
 from criteria.rules.ruleset import digest
 from criteria.rules.writing import area_data
 from criteria.sheets.compiler import compile_sheet
@@ -60,11 +60,23 @@ class AreaUpdate:
             return
         is_newer = not area.criteria or bool(sheet.as_of and sheet.as_of != area.as_of)
         is_revised = is_newer or self._written.get("sheet", mark) != mark
-        self._written["sheet"] = mark
-        # A later release may compile the same sheet better.
-        if not is_revised and ("criteria" in self._edited or not self._is_compiled):
-            return
         compiled = compile_sheet(sheet)
+        if lost := _hazards(area.criteria) - _hazards(compiled.criteria):
+            self.notes.append(
+                f"The fetched sheet has no row for {', '.join(sorted(lost))}, so the rules in hand stay."
+            )
+            return
+        self._written["sheet"] = mark
+        if not is_revised and "criteria" in self._edited:
+            return
+        # Rules that setup compiled are compiled again, since a later release may read the same sheet better.
+        if not is_revised and not self._is_compiled:
+            if differing := _hazards(_meanings(area.criteria) ^ _meanings(compiled.criteria)):
+                self.notes.append(
+                    f"The fetched sheet is of the same date, but differs in {', '.join(sorted(differing))}. "
+                    "`kijun criteria import` on its copy in sheets/ takes it."
+                )
+            return
         self.replaces_edits = "criteria" in self._edited
         self._edited.discard("criteria")
         self._locator.area = replace(
@@ -139,3 +151,11 @@ class AreaUpdate:
 def _digests(area: Area) -> dict[str, str]:
     data = area_data(area)
     return {part: digest(data.get(part)) for part in _PARTS}
+
+
+def _hazards(criteria: Iterable[Criterion]) -> set[str]:
+    return {criterion.hazard for criterion in criteria}
+
+
+def _meanings(criteria: Iterable[Criterion]) -> set[Criterion]:
+    return {replace(criterion, wording="") for criterion in criteria}

@@ -149,7 +149,7 @@ class Directory:
         }
 
     def _list_missing_tables(self) -> None:
-        kinds = {url.rpartition("/")[2]: kind for kind, url in URLS.items()}
+        kinds = {url.rpartition("/")[2]: kind for kind, url in URLS.items() if kind != "areas"}
         stations = [area.stations for _, area in self._files.values()]
         if all(
             any(s.measures for s in listed) and all(s.measures is not None for s in listed)

@@ -18,7 +18,8 @@ from criteria.text import is_text, text_blocks
 from criteria.times import DAY, to_datetime
 from streams.sources.containers import contents
 from streams.sources.context import ReadContext
-from streams.sources.files.jma_normals import Entry, PublishedNormals
+from streams.sources.criteria_directory import FETCHED_NORMALS, data_files
+from streams.sources.files.jma_normals import PublishedNormals, is_named_as_jmas
 from streams.sources.files.reader import read_file
 from streams.sources.files.tables.layout import station_id
 from streams.sources.files.tables.table import NoHeaderError
@@ -43,6 +44,8 @@ _JAPANESE = {
     "最高気温": "max",
 }
 
+Entry = tuple[str, str, int, float]  # station, element, day of the year, and value
+
 
 def read_normals(
     path: Path | str,
@@ -55,44 +58,64 @@ def read_normals(
     Of JMA's zip, which holds all of Japan, only the `wanted` stations are read.
     """
     path = Path(path)
-    published = PublishedNormals(namer, wanted)
-    entries = [entry for file in files_under(path) for entry in _from_tables(file, namer, published)]
-    entries += published.entries(note)
-    if not (entries or published.files):
-        entries = list(_from_readings(path, namer))
-    if not (entries or published.passed_over):
-        raise InputError(
-            "holds no normals of temperature. Give JMA's nml_amd_d_*.csv or their zip, a table like "
-            "station,month,day,temperature_min, or a daily JMA download with 平年値. `kijun normals` computes them "
-            "from a station's history",
-            str(path),
-        )
-    return calendars(entries)
+    if not path.is_dir():
+        return _read([path], str(path), namer, wanted, note)
+    files = data_files(path)
+    fetched = [file for file in files if file.name == FETCHED_NORMALS]
+    unzipped = [file for file in files if is_named_as_jmas(file.name)]
+    groups = [fetched, unzipped, *([file] for file in sorted({*files} - {*fetched, *unzipped}))]
+    if not files:
+        raise InputError("holds no file of normals", str(path))
+    return _overlaid(
+        _read(group, str(group[0] if len(group) == 1 else path), namer, wanted, note)
+        for group in groups
+        if group
+    )
 
 
 def read_all_normals(
     paths: Iterable[Path], namer: StationNamer, wanted: Collection[str], note: Callable[[str], None]
 ) -> Normals:
-    """Where several files give a day's normal, the last counts."""
+    return _overlaid(read_normals(path, namer, wanted, note) for path in paths)
+
+
+def _read(
+    files: list[Path],
+    place: str,
+    namer: StationNamer,
+    wanted: Collection[str] | None,
+    note: Callable[[str], None],
+) -> Normals:
+    published = PublishedNormals(namer, wanted)
+    entries = [entry for file in files for entry in _from_tables(file, namer, published)]
+    if not (entries or published.files):
+        entries = list(_from_readings(files[0], namer))
+    normals = _overlaid([published.normals(note), _calendars(entries)])
+    if not (normals or published.passed_over):
+        raise InputError(
+            "holds no normals of temperature. Give JMA's nml_amd_d_*.csv or their zip, a table like "
+            "station,month,day,temperature_min, or a daily JMA download with 平年値. `kijun normals` computes them "
+            "from a station's history",
+            place,
+        )
+    return normals
+
+
+def _overlaid(layers: Iterable[Normals]) -> Normals:
+    """Where several give a day's normal, the last counts."""
     normals: dict[str, dict[str, Sequence[float | None]]] = defaultdict(dict)
-    for path in paths:
-        for station, elements in read_normals(path, namer, wanted, note).items():
+    for layer in layers:
+        for station, elements in layer.items():
             for element, year in elements.items():
-                before = normals[station].get(element, year)
-                normals[station][element] = [b if a is None else a for a, b in zip(year, before, strict=True)]
+                if under := normals[station].get(element):
+                    year = [
+                        below if value is None else value for value, below in zip(year, under, strict=True)
+                    ]
+                normals[station][element] = year
     return dict(normals)
 
 
-def files_under(path: Path) -> list[Path]:
-    """The file itself, or those of a directory that are not hidden."""
-    if not path.is_dir():
-        return [path]
-    found = (file for file in sorted(path.rglob("*")) if file.is_file())
-    hidden = (".", "~$", "__MACOSX", "Thumbs.db", "desktop.ini")
-    return [file for file in found if not any(p.startswith(hidden) for p in file.relative_to(path).parts)]
-
-
-def calendars(entries: Iterable[Entry]) -> Normals:
+def _calendars(entries: Iterable[Entry]) -> Normals:
     normals: dict[str, dict[str, list[float | None]]] = defaultdict(dict)
     for station, element, day, value in entries:
         if element not in normals[station]:
@@ -107,7 +130,7 @@ def calendars(entries: Iterable[Entry]) -> Normals:
 
 def _from_readings(path: Path, namer: StationNamer) -> Iterator[Entry]:
     try:
-        records = [record for file in files_under(path) for record in read_file(file, ReadContext(namer))]
+        records = list(read_file(path, ReadContext(namer)))
     except NoHeaderError:
         return
     for record in records:
