@@ -110,6 +110,8 @@ def test_what_only_resembles_an_element_is_named_as_ignored(saved, title):
         ("13:00 13:10 13:20 14:00", "precipitation_10m"),
         ("13:00 " * 40 + "13:10", "precipitation_10m"),
         ("13:00 13:05 13:10", None),
+        ("1:00 3:00 6:00 9:00", "precipitation_1h"),
+        ("3:00 6:00 9:00 12:00", None),
         ("13:00 13:30 14:00", None),
     ],
 )
@@ -153,6 +155,10 @@ def test_a_total_covers_the_time_between_rows(saved, clocks, element):
 def test_columns_of_a_time(saved, titles, cells):
     result = one(saved, f"{titles},風速(m/s)\n{cells},22\n")
     assert (result.records, result.problems) == ([at(13, wind_speed=22)], [])
+
+
+def test_a_total_s_span_is_noted_where_the_rows_do_not_show_it(saved):
+    assert "taken to be 1h" in one(saved, "日時,降水量\n2022/2/6 13:00,2\n").notes[0]
 
 
 def test_hour_24_beside_a_whole_time_does_not_add_a_day(saved):

@@ -63,9 +63,9 @@ def recognise(header: Header | None, heading: Sequence[Row], sample: Sample) -> 
             header.format = FORMAT if _CAPTION.search(header.caption) else ""
             return header
     if not header or sum(bool(title.text) for title in header.titles) < _width(sample):
-        words = re.sub(r"\s", "", tidy("".join(cell for row in heading for cell in row)))
+        words = re.sub(r"\s", "", tidy("".join(cell for row in heading for cell in row))) if header else ""
         for page in _PAGES:
-            if _fits(page, sample, words if header else ""):
+            if _fits(page, sample, words):
                 key = parse_title("日時") if all(map(has_date, sample.cells(0))) else page[0]
                 return Header([key, *page[1:]], above=list(heading), format=FORMAT)
     if header and _CAPTION.search(header.caption):

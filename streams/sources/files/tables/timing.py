@@ -10,7 +10,7 @@ import numpy as np
 
 from criteria.errors import InputError, quoted
 from criteria.records.elements import DAILY_ELEMENTS, TIMED_ELEMENTS
-from criteria.times import DAY, HOUR, JST_OFFSET, MINUTE, to_datetime
+from criteria.times import DAY, HOUR, JST_OFFSET, MINUTE, format_duration, to_datetime
 from streams.sources.files.tables.draft import Draft
 from streams.sources.files.tables.given_dates import date_in_caption, date_in_name
 from streams.sources.files.tables.stamps import Calendar, Stamp
@@ -54,15 +54,24 @@ class Timing:
         seconds = self.time.clock_seconds(columns) if self.time.calendar else self.time.read(columns)
         # Some scrapers write 24:00 as 23:59.
         times = sorted({int(time + MINUTE) // 300 * 300 for time in seconds[np.isfinite(seconds)].tolist()})
-        if not any(time % HOUR for time in times):
-            titled = any(self.draft.titles[position].stem == "時分" for position in self.draft.uses)
-            return (
-                10 * MINUTE
-                if len(times) < 2 and (titled or "10分ごと" in self.draft.header.caption)
-                else HOUR
-            )
         steps = Counter(later - earlier for earlier, later in pairwise(times))
-        return min(steps, key=lambda step: (-steps[step], step), default=10 * MINUTE)
+        commonest = min(steps, key=lambda step: (-steps[step], step), default=0)
+        on_the_hour = not any(time % HOUR for time in times)
+        header = self.draft.header
+        if steps and not on_the_hour:
+            return commonest
+        if commonest == HOUR or (steps and header.format):  # JMA's may hold chosen hours only
+            return HOUR
+        if len(steps) == 1 and len(times) > 3:
+            return commonest
+        titled = any(header.titles[position].stem == "時分" for position in self.draft.uses)
+        step = HOUR if on_the_hour and (steps or not titled) else 10 * MINUTE
+        if not header.format:
+            self.draft.note(
+                f"its rows do not show how long a total covers, so it is taken to be {format_duration(step)}. "
+                "--column TITLE=ELEMENT says otherwise"
+            )
+        return step
 
 
 def work_out_timing(draft: Draft, station: int | None) -> Timing:
