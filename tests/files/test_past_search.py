@@ -56,6 +56,11 @@ def test_pages_one_after_another_keep_their_own_days(saved, form):
     assert not result.problems
 
 
+def test_the_full_hours_of_a_ten_minute_page_keep_its_totals(saved):
+    text = PAGES["ten minutes, AMeDAS"].html().replace("00:10", "01:00").replace("00:20", "02:00")
+    assert [record["precipitation_10m"] for record in read(saved(text)).records] == [0.5, 0.5]
+
+
 def test_a_monthly_page_is_refused_as_such(saved):
     text = PAGES["daily, AMeDAS"].html().replace("2月（日ごと", "（月ごと").replace(">日<", ">月<")
     with pytest.raises(InputError, match="monthly"):

@@ -50,6 +50,8 @@ class Timing:
         """What a total such as 降水量 covers. JMA's title is the same for ten minutes and for an hour."""
         if not self.time or self.draft.header.hours:
             return HOUR if self.time else DAY
+        if "10分ごと" in self.draft.header.caption:
+            return 10 * MINUTE
         columns = self.draft.sample.columns(len(self.draft.titles))
         seconds = self.time.clock_seconds(columns) if self.time.calendar else self.time.read(columns)
         # Some scrapers write 24:00 as 23:59.
