@@ -39,8 +39,10 @@ _FAULTS = 100
     show_default=True,
     help="Installations that share the faults. With 1, recovery is timed with less else running.",
 )
-@click.option("--only", metavar="TEXT", help="Only the kinds of fault with this in their name.")
-def main(seed: int, faults: int | None, short: bool, at_once: int, only: str | None) -> None:
+@click.option(
+    "--only", metavar="TEXT", multiple=True, help="Only the kinds of fault with this in their name."
+)
+def main(seed: int, faults: int | None, short: bool, at_once: int, only: tuple[str, ...]) -> None:
     """Send real data through real Kafka while things die, and compare with an undisturbed run."""
     if not _DATA.is_dir():
         raise click.ClickException(f"JMA's real data is needed in {_DATA}")
@@ -49,7 +51,7 @@ def main(seed: int, faults: int | None, short: bool, at_once: int, only: str | N
         click.echo(
             f"Leaving out the {known.pop()}: commit {EARLIER} is not in this clone's history", err=True
         )
-    if not (kinds := [kind for kind in known if (only or "") in kind]):
+    if not (kinds := [kind for kind in known if any(text in kind for text in only or [""])]):
         raise click.BadParameter(f"matches none of: {'; '.join(known)}", param_hint="--only")
     plan = make_plan(seed, kinds, faults or (len(kinds) if short or only else _FAULTS), at_once)
 

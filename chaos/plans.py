@@ -8,7 +8,7 @@ from chaos.faults import CLUSTER_FAULTS
 from chaos.upgrade import UPGRADE
 
 # A broker takes a quarter of a minute to return, and nothing else can run meanwhile.
-_FAULTS_PER_CLUSTER_FAULT = 50
+_FAULTS_PER_CLUSTER_FAULT = 45
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def make_plan(seed: int, kinds: Sequence[str], count: int, at_once: int) -> Plan
     count -= upgrade
     of_the_cluster = [kind for kind in kinds if kind in CLUSTER_FAULTS]
     others = [kind for kind in kinds if kind not in (*CLUSTER_FAULTS, UPGRADE)]
-    share = len(of_the_cluster) * round(count / _FAULTS_PER_CLUSTER_FAULT + 0.3) if others else count
+    share = len(of_the_cluster) * max(1, count // _FAULTS_PER_CLUSTER_FAULT) if others else count
     alone = _in_rounds(of_the_cluster, min(share, count), random)
     rest = _in_rounds(others, count - len(alone), random)
     if alone and rest:
