@@ -105,6 +105,24 @@ def test_the_map_shows_the_worst_or_one_hazard_and_opens_an_area(page, site):
     expect(page.locator("#area-map [data-key='station 16091']")).to_have_css("fill", "rgb(255, 40, 0)")
 
 
+def test_the_map_moves_and_zooms_and_a_drag_opens_nothing(page):
+    marker = page.locator(f"#map .marker[data-key='{OTARU}']")
+    expect(marker).to_be_visible()
+    home, box = marker.get_attribute("transform"), marker.bounding_box()
+    page.mouse.move(box["x"] + 10, box["y"] + 10)
+    page.mouse.down()
+    page.mouse.move(box["x"] - 50, box["y"] + 60, steps=3)
+    page.mouse.up()
+    expect(marker).not_to_have_attribute("transform", home)
+    expect(page.locator("#why")).to_be_hidden()
+    page.locator("#map").get_by_role("button", name="Zoom in").click()
+    expect(page.locator("#map .ruler")).to_have_text("100 km")
+    page.locator("#map").get_by_role("button", name="Show all").click()
+    expect(marker).to_have_attribute("transform", home)
+    page.locator("#search").fill("otaru")
+    expect(page.locator("#map .ruler")).to_have_text(re.compile("^[25] km"))
+
+
 def test_an_area_is_drawn_on_exactly_its_cells(browser):
     picture = ["aaaaa.a", "abb.aa.", "ab.aa.a", "aaaa.b."]  # a hole with a town in it, and corners that touch
     where = {name: [] for name in "ab."}

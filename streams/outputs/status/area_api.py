@@ -17,6 +17,7 @@ from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Hazard, Level
 from streams.outputs.status.assumed import assumed_in_words
 from streams.outputs.status.board import BoardCache, cell_of
 from streams.outputs.status.freshness import time_or_none
+from streams.outputs.status.offices import labelled
 from streams.outputs.status.replies import Refusal
 from streams.outputs.status.shapes import runs_of
 from streams.outputs.status.source import NotHere, StatusSource
@@ -148,12 +149,7 @@ def _layout(office: "Office", area: str) -> Answer:
     suspects = office.suspects() if hasattr(office, "suspects") else []
     return {
         "stations": [
-            station
-            | {
-                "suspects": [
-                    each | {"names": label_of(each["element"])} for each in suspects if each["station"] == id_
-                ]
-            }
+            station | {"suspects": [labelled(each) for each in suspects if each["station"] == id_]}
             for id_, station in stations.items()
         ],
         "zones": {zone: runs_of(cells) for zone, cells in rules.cells.items()},

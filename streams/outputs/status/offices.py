@@ -2,10 +2,12 @@
 
 import asyncio
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, TypedDict
 
+from criteria.series.labels import label_of
+from criteria.series.names import unit_of
 from streams.outputs.status.source import NotHere, StatusSource
 
 if TYPE_CHECKING:
@@ -63,6 +65,11 @@ class PeerStates:
                     answered |= await self._source.ask_peer(code, "offices", {})
                     self._states |= answered
         return answered
+
+
+def labelled(suspect: Mapping[str, Any]) -> dict[str, Any]:
+    """With what the page needs to put it in words."""
+    return {**suspect, "names": label_of(suspect["element"]), "unit": unit_of(suspect["element"])}
 
 
 def _suspects(office: "Office") -> list[dict[str, Any]]:

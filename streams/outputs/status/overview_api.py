@@ -10,13 +10,12 @@ from aiohttp import web
 
 from criteria.records.alerts import Alert
 from criteria.rules.area import Area
-from criteria.series.labels import label_of
 from criteria.times import NEVER
 from streams.outputs.formats.phrases import ENGLISH, JAPANESE
 from streams.outputs.status.beside_jma import feed_state, is_jma_higher
 from streams.outputs.status.board import BoardCache
 from streams.outputs.status.freshness import freshness
-from streams.outputs.status.offices import PeerStates, all_suspects
+from streams.outputs.status.offices import PeerStates, all_suspects, labelled
 from streams.outputs.status.recent import KEPT
 from streams.outputs.status.replies import Refusal
 from streams.outputs.status.shapes import shape_of
@@ -89,7 +88,7 @@ class OverviewApi:
             "digest": board.digest,
             "table": None if request.query.get("have") == board.digest else orjson.Fragment(board.table),
             "last_alert": source.recent.last_id,
-            "suspects": [each | {"names": label_of(each["element"])} for each in suspects[:_SUSPECTS_SHOWN]],
+            "suspects": [labelled(each) for each in suspects[:_SUSPECTS_SHOWN]],
             "suspect_count": len(suspects),
             "waiting": newest == NEVER and not board.has_data,
             "jma": feed_state(source.jma, now),

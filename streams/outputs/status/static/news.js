@@ -59,8 +59,8 @@ export function drawHigher(areas, hazards) {
   fill(byId("higher"), items, more(found.length));
 }
 
-export const suspicion = ({ names, value, check, time }) =>
-  `${pick(names)} ${value === null ? "" : number(value)}: ${knows(`check_${check}`) ? say(`check_${check}`) : check} (${brief(time)})`;
+export const suspicion = ({ names, value, unit, check, time }) =>
+  `${pick(names)} ${number(value)} ${unit}: ${knows(`check_${check}`) ? say(`check_${check}`) : check} (${brief(time)})`;
 
 export function drawSuspects({ suspects, suspect_count: count }) {
   const items = suspects.map((suspect) =>

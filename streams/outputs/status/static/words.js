@@ -114,7 +114,7 @@ const WORDS = {
   assumedAs: ["仮定：{0}＝{1}", "Assumes {0}: {1}"],
   unheard: ["応答がないまま低下：{0}", "It fell with no word from {0}"],
   outlook: ["今後24時間", "The next 24 hours"],
-  outlookOf: ["{0} の予報による各時のレベル。斜線は予報なし", "Hourly, on the forecast of {0}. Hatched hours have none."],
+  outlookOf: ["{0} の予報による。斜線は不明", "Hourly, on the forecast of {0}. Hatched: not known."],
   noForecast: ["予報がないため、見通しはありません。", "There is no forecast in hand."],
   notForecast: ["予報では判定できません", "The forecast does not say"],
   now: ["現在", "Now"],
