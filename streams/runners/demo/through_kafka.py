@@ -96,4 +96,4 @@ async def _delete_topics(connection: Connection) -> None:
     # A broker that is gone, or that forbids this, is left with some small topics that say "demo".
     with suppress(KafkaError, InputError, TimeoutError):
         async with asyncio.timeout(10), connection.admin() as admin:
-            await admin.delete_topics([*topics.public, *topics.sharded])
+            await admin.delete_topics([*topics.public, topics.jma_warnings, *topics.sharded])
