@@ -1,6 +1,6 @@
-"""Fault runs: real data through real Kafka while things die, compared with a run in which nothing does.
+"""Fault runs: real data through real Kafka while things fail, compared with a run in which nothing does.
 
-`story` is the input, cut into a chapter for each fault. `stage` is one installation of kijun, and `faults`
-and `upgrade` are what happens to it, as `plans` deals them out. `checking` holds what came out against the
-promise, and `runs` puts it all in order.
+`workload` is the input, cut into a period for each fault. An `experiment` sends one period to an `installation`
+of kijun while one of the `faults`, or the `upgrade`, is injected. `plans` chooses their order, `checking` tests
+the output against the guarantee, and `runs` drives it all.
 """

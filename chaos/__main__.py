@@ -11,13 +11,13 @@ from pathlib import Path
 import click
 
 from chaos.faults import FAULTS, SHORT
+from chaos.installation import Stalled
 from chaos.plans import make_plan
 from chaos.releases import EARLIER, has_earlier_release
 from chaos.report import report
 from chaos.runs import run
-from chaos.stage import Stalled
-from chaos.story import MOST_CHAPTERS
 from chaos.upgrade import UPGRADE
+from chaos.workload import MOST_PERIODS
 from deploy.kafka.launcher import LaunchError
 
 _DATA = Path(__file__).resolve().parents[2] / "shared/data"
@@ -25,10 +25,10 @@ _FAULTS = 100
 
 
 @click.command()
-@click.option("--seed", default=1, show_default=True, help="Sets the faults' order, moments and victims.")
+@click.option("--seed", default=1, show_default=True, help="Sets the faults' order, moments and targets.")
 @click.option(
     "--faults",
-    type=click.IntRange(1, MOST_CHAPTERS),
+    type=click.IntRange(1, MOST_PERIODS),
     help=f"How many. [default: {_FAULTS}; with --short or --only, one of each kind]",
 )
 @click.option("--short", is_flag=True, help=f"One broker, and {len(SHORT) + 1} kinds of fault.")

@@ -1,4 +1,4 @@
-"""The promise, as a check of one run's output against that of an undisturbed run."""
+"""The guarantee, as a check of one run's output against that of an undisturbed run."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,7 +13,7 @@ from streams.kafka.dead_letters import DeadLetter
 
 Chains = dict[str, list[Alert]]  # by area/hazard
 
-# The story is clean. Its readings are refused for their age only: when late, or when sent again.
+# The workload is clean. Its readings are refused for their age only: when late, or when sent again.
 _NEVER_REFUSED_AS = frozenset({"malformed", "bad_tile", "future", "no_rules", "engine_error"})
 # In the storm of the upgrade, both releases must find these.
 _STORMS_HAZARDS = "heavy_snow", "landslide"

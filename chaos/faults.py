@@ -1,4 +1,4 @@
-"""Each fault strikes in its own scene, waits for kijun to recover, and then mends what it broke."""
+"""Each fault is injected in its own experiment, and is undone once kijun has recovered."""
 
 import asyncio
 import shutil
@@ -8,201 +8,207 @@ from collections.abc import Awaitable, Callable
 from functools import partial
 from signal import SIGCONT, SIGKILL, SIGSTOP
 
+from chaos.experiment import Experiment
+from chaos.failpoints import Step
+from chaos.installation import Installation
 from chaos.processes import Process, until
-from chaos.scene import Scene
-from chaos.stage import Stage
-from chaos.traps import Step
 from criteria.times import DAY, parse_time
 from deploy.kafka.launcher import Node
 
-Fault = Callable[[Scene], Awaitable[None]]
+Fault = Callable[[Experiment], Awaitable[None]]
 
 _TICKS_SECONDS = 2.2  # a worker ticks each second
 
 
-async def kill(scene: Scene) -> None:
-    await scene.moment()
-    _any_worker(scene).kill()
-    await scene.recovery()
+async def kill(experiment: Experiment) -> None:
+    await experiment.random_moment()
+    _any_worker(experiment).kill()
+    await experiment.recovery()
 
 
-async def kill_at(step: Step, scene: Scene) -> None:
-    await scene.caught(step, SIGKILL)
-    await scene.recovery()
+async def kill_at(step: Step, experiment: Experiment) -> None:
+    await experiment.signal_at(step, SIGKILL)
+    await experiment.recovery()
 
 
-async def freeze(scene: Scene) -> None:
+async def freeze(experiment: Experiment) -> None:
     """Recovery needs its partitions, so it wakes only when its session is over and they are another's."""
-    await scene.moment()
-    worker = _any_worker(scene)
+    await experiment.random_moment()
+    worker = _any_worker(experiment)
     worker.send_signal(SIGSTOP)
-    await scene.recovery()
+    await experiment.recovery()
     worker.send_signal(SIGCONT)
 
 
-async def freeze_at(step: Step, scene: Scene) -> None:
+async def freeze_at(step: Step, experiment: Experiment) -> None:
     """On waking it sends the stale alerts, levels or checkpoints that it had in hand."""
-    worker = await scene.caught(step, SIGSTOP)
-    await scene.recovery()
+    worker = await experiment.signal_at(step, SIGSTOP)
+    await experiment.recovery()
     worker.send_signal(SIGCONT)
 
 
-async def join(scene: Scene) -> None:
-    crew = scene.stage.crew
-    crew.size += 1
-    await crew.wait_until_all_answer("/healthz")  # it serves this just before it joins
-    await scene.moment()
-    await crew.wait_until_all_answer("/readyz")
-    await scene.recovery()
-    crew.size -= 1
-    crew.workers[0].terminate()
+async def join(experiment: Experiment) -> None:
+    supervisor = experiment.supervisor
+    supervisor.size += 1
+    await supervisor.wait_until_all_answer("/healthz")  # it serves this just before it joins
+    await experiment.random_moment()
+    await supervisor.wait_until_all_answer("/readyz")
+    await experiment.recovery()
+    supervisor.size -= 1
+    supervisor.workers[0].terminate()
 
 
-async def leave(scene: Scene) -> None:
-    crew = scene.stage.crew
-    await scene.moment()
-    crew.size -= 1
-    worker = _any_worker(scene)
+async def leave(experiment: Experiment) -> None:
+    supervisor = experiment.supervisor
+    await experiment.random_moment()
+    supervisor.size -= 1
+    worker = _any_worker(experiment)
     worker.terminate()
     await worker.ended()
-    await scene.recovery()
-    crew.size += 1
+    await experiment.recovery()
+    supervisor.size += 1
 
 
-async def silence_network(scene: Scene) -> None:
-    await scene.moment()
-    with scene.stage.world.network.silence(_any_worker(scene).name):
-        await scene.recovery()
+async def silence_network(experiment: Experiment) -> None:
+    await experiment.random_moment()
+    with experiment.installation.environment.network.silence(_any_worker(experiment).name):
+        await experiment.recovery()
 
 
-async def reset_network(scene: Scene) -> None:
-    await scene.moment()
-    with scene.stage.world.network.refuse(_any_worker(scene).name):
-        await scene.recovery()
+async def reset_network(experiment: Experiment) -> None:
+    await experiment.random_moment()
+    with experiment.installation.environment.network.refuse(_any_worker(experiment).name):
+        await experiment.recovery()
 
 
-async def restart_brokers(scene: Scene) -> None:
-    nodes = scene.stage.world.cluster.nodes
-    await scene.moment()
+async def restart_brokers(experiment: Experiment) -> None:
+    nodes = experiment.installation.environment.cluster.nodes
+    await experiment.random_moment()
     for node in nodes:
         node.kill()
-    await asyncio.gather(_bring_back(scene.stage, nodes), scene.recovery())
+    await asyncio.gather(_restart(experiment.installation, nodes), experiment.recovery())
 
 
-async def lose_leader(scene: Scene) -> None:
-    stage = scene.stage
-    topic = scene.random.choice([*stage.topics.inputs, *stage.topics.sharded, stage.topics.alerts])
-    leader = stage.world.cluster.nodes[(await stage.partitions(topic))[0]["leader"]]
-    await scene.moment()
+async def lose_leader(experiment: Experiment) -> None:
+    installation = experiment.installation
+    topic = experiment.random.choice(
+        [*installation.topics.inputs, *installation.topics.sharded, installation.topics.alerts]
+    )
+    leader = installation.environment.cluster.nodes[(await installation.partitions(topic))[0]["leader"]]
+    await experiment.random_moment()
     leader.kill()
-    await scene.recovery()
-    await _bring_back(stage, [leader])
+    await experiment.recovery()
+    await _restart(installation, [leader])
 
 
-async def delete_local_state(scene: Scene) -> None:
-    await scene.moment()
-    for worker in scene.stage.crew.workers:
+async def delete_local_state(experiment: Experiment) -> None:
+    await experiment.random_moment()
+    for worker in experiment.supervisor.workers:
         worker.kill()
         worker.wait()
         shutil.rmtree(worker.home)
-    await scene.recovery()
+    await experiment.recovery()
 
 
-async def recover_from_compacted_changelog(scene: Scene) -> None:
-    while not await compacted_checkpoints(scene.stage):
+async def recover_from_compacted_changelog(experiment: Experiment) -> None:
+    while not await compacted_checkpoints(experiment.installation):
         await asyncio.sleep(0.5)
-    await scene.moment()
-    for worker in scene.stage.crew.workers:
+    await experiment.random_moment()
+    for worker in experiment.supervisor.workers:
         worker.kill()
-    await scene.recovery()
+    await experiment.recovery()
 
 
-async def send_all_again(scene: Scene) -> None:
-    await scene.moment()
-    await scene.stage.feed(scene.sent_so_far)
-    await scene.recovery()
+async def send_all_again(experiment: Experiment) -> None:
+    await experiment.random_moment()
+    await experiment.installation.feed(experiment.sent_so_far)
+    await experiment.recovery()
 
 
-async def kill_feeder(scene: Scene) -> None:
-    stage, chapter = scene.stage, scene.chapter.messages
-    stage.start_feeder(chapter)
-    scene.missed_its_step = not await stage.trap.catch(Step.FEEDING, SIGKILL)
-    scene.strike()
-    await stage.feed(chapter)
-    await stage.wait_until_judged()
-    scene.recovered()
+async def kill_feeder(experiment: Experiment) -> None:
+    installation, period = experiment.installation, experiment.period.messages
+    installation.start_feeder(period)
+    experiment.missed_its_step = not await installation.failpoint.signal_at(Step.FEEDING, SIGKILL)
+    experiment.start_timer()
+    await installation.feed(period)
+    await installation.wait_until_judged()
+    experiment.stop_timer()
 
 
-async def kill_notifier(scene: Scene) -> None:
+async def kill_notifier(experiment: Experiment) -> None:
     """At the worst moment: it has sent an alert, which the webhook then fails to take."""
-    stage = scene.stage
-    stage.webhook.instead = stage.notifier.kill
-    scene.begin()
-    await stage.notifier.ended()
-    scene.strike()
-    stage.start_notifier()
-    await _webhook_has_seen_all(stage)
-    scene.recovered()
+    installation = experiment.installation
+    installation.webhook.instead_of_answering = installation.notifier.kill
+    experiment.begin()
+    await installation.notifier.ended()
+    experiment.start_timer()
+    installation.start_notifier()
+    await _webhook_has_seen_all(installation)
+    experiment.stop_timer()
 
 
-async def refuse_alerts(scene: Scene) -> None:
+async def refuse_alerts(experiment: Experiment) -> None:
     """It has recovered when the alerts behind the refused ones are through."""
-    webhook = scene.stage.webhook
-    webhook.refuse(scene.random.randint(1, 5))
-    scene.begin()
+    webhook = experiment.installation.webhook
+    webhook.refuse(experiment.random.randint(1, 5))
+    experiment.begin()
     await until(lambda: webhook.has_refused)
-    scene.strike()
-    await scene.recovery()
-    await _webhook_has_seen_all(scene.stage)
-    scene.recovered()
+    experiment.start_timer()
+    await experiment.recovery()
+    await _webhook_has_seen_all(experiment.installation)
+    experiment.stop_timer()
     webhook.refuse(0)
 
 
-async def set_a_clock_ahead(scene: Scene) -> None:
+async def set_a_clock_ahead(experiment: Experiment) -> None:
     """By enough to end every hold and expire every level."""
-    await _with_wrong_clocks(scene, [_any_worker(scene)], 2 * DAY)
+    await _with_wrong_clocks(experiment, [_any_worker(experiment)], 2 * DAY)
 
 
-async def reset_all_clocks(scene: Scene) -> None:
+async def reset_all_clocks(experiment: Experiment) -> None:
     """As a flat battery does. All the input then seems to be of the future."""
-    await _with_wrong_clocks(scene, scene.stage.crew.workers, parse_time("2000-01-01T00:00") - time.time())
+    await _with_wrong_clocks(
+        experiment, experiment.supervisor.workers, parse_time("2000-01-01T00:00") - time.time()
+    )
 
 
-async def compacted_checkpoints(stage: Stage) -> int:
+async def compacted_checkpoints(installation: Installation) -> int:
     """How many Kafka has removed from the changelog, by the gaps in its offsets."""
     offsets = defaultdict(list)
-    for record in await stage.records(stage.topics.checkpoints):
+    for record in await installation.records(installation.topics.checkpoints):
         offsets[record.partition].append(record.offset)
     return sum(left[-1] + 1 - len(left) for left in offsets.values())
 
 
-async def _with_wrong_clocks(scene: Scene, workers: list[Process], shift: float) -> None:
+async def _with_wrong_clocks(experiment: Experiment, workers: list[Process], shift: float) -> None:
     """They jump while the stream is silent with levels in force, and jump back while it is silent again."""
-    await scene.sent(scene.chapter.tiles[-1] + 1)
-    await scene.stage.wait_until_judged()
+    await experiment.sent(experiment.period.tiles[-1] + 1)
+    await experiment.installation.wait_until_judged()
     await asyncio.sleep(_TICKS_SECONDS / 2)
     for seconds in (shift, 0):
         for worker in workers:
             worker.shift_clock(seconds)
         await asyncio.sleep(_TICKS_SECONDS)
         if seconds:
-            scene.strike()
-            await scene.recovery()
+            experiment.start_timer()
+            await experiment.recovery()
 
 
-async def _webhook_has_seen_all(stage: Stage) -> None:
-    await stage.wait_until_judged()
-    published = {record.value for record in await stage.records(stage.topics.alerts)}
-    await until(lambda: published.issubset(stage.webhook.answered))
+async def _webhook_has_seen_all(installation: Installation) -> None:
+    await installation.wait_until_judged()
+    published = {record.value for record in await installation.records(installation.topics.alerts)}
+    await until(lambda: published.issubset(installation.webhook.answered))
 
 
-def _any_worker(scene: Scene) -> Process:
-    return scene.random.choice(scene.stage.crew.workers)
+def _any_worker(experiment: Experiment) -> Process:
+    return experiment.random.choice(experiment.supervisor.workers)
 
 
-async def _bring_back(stage: Stage, nodes: list[Node]) -> None:
+async def _restart(installation: Installation, nodes: list[Node]) -> None:
     await asyncio.gather(*(asyncio.to_thread(node.start) for node in nodes))
-    while any(len(partition["isr"]) < len(partition["replicas"]) for partition in await stage.partitions()):
+    while any(
+        len(partition["isr"]) < len(partition["replicas"]) for partition in await installation.partitions()
+    ):
         await asyncio.sleep(0.5)
 
 
@@ -213,7 +219,7 @@ def _killed(step: Step) -> str:
 SENT_TWICE = "all input so far sent again"
 KILLED_AFTER_JUDGING = _killed(Step.JUDGED)
 FEEDER_KILLED = "feeder killed"
-MISSED = "struck at random, since its step never came"
+MISSED = "injected at random, since its step never came"
 
 # Every installation on the cluster would feel these.
 CLUSTER_FAULTS: dict[str, Fault] = {

@@ -1,6 +1,6 @@
-"""The real `kijun` command, with its steps wrapped so that it can be caught between them.
+"""The real `kijun` command, with a failpoint between each two of its steps.
 
-python -m chaos.launcher NAME TRAP_DIRECTORY [--broken] COMMAND...
+python -m chaos.launcher NAME FAILPOINT_DIRECTORY [--broken] COMMAND...
 """
 
 import sys
@@ -13,7 +13,7 @@ from typing import Any
 
 from aiokafka import AIOKafkaProducer
 
-from chaos.traps import CLOCK_FILE, Step, Trap
+from chaos.failpoints import CLOCK_FILE, Failpoint, Step
 from streams.cli import main as kijun
 from streams.kafka import Connection
 
@@ -55,31 +55,31 @@ def follow_clock_file() -> None:
     threading.Thread(target=follow, daemon=True).start()
 
 
-def trap_feeder(trap: Trap) -> None:
+def instrument_feeder(failpoint: Failpoint) -> None:
     @wraps_method(AIOKafkaProducer, "send")
     async def send(real: Any, producer: AIOKafkaProducer, topic: str, *given: Any, **named: Any) -> Any:
         receipt = await real(producer, topic, *given, **named)
-        if topic.endswith(".grids") and trap.step is Step.FEEDING:
+        if topic.endswith(".grids") and failpoint.step is Step.FEEDING:
             await receipt
-            trap.reach(Step.FEEDING)
+            failpoint.reach(Step.FEEDING)
         return receipt
 
 
-def trap_worker(trap: Trap) -> None:
+def instrument_worker(failpoint: Failpoint) -> None:
     from streams.runners.worker.agents import Judge
     from streams.runners.worker.consumer import Batch, BatchConsumer
     from streams.runners.worker.outbox import Outbox, Outgoing
     from streams.runners.worker.shard import Shard
 
-    alerted = acknowledged = False  # since the trap was set
+    alerted = acknowledged = False  # since the failpoint was set
 
     @wraps_method(Outbox, "deliver")
     async def deliver(real: Any, outbox: Outbox, outgoing: Iterable[Outgoing]) -> Any:
         nonlocal alerted, acknowledged
         messages = list(outgoing)
-        if not trap.step:
+        if not failpoint.step:
             alerted = acknowledged = False
-        if not (trap.step and messages and messages[0].key):  # ticks, rules and dead letters have no key
+        if not (failpoint.step and messages and messages[0].key):  # ticks, rules and dead letters have no key
             return await real(outbox, messages)
         topic = messages[0].topic.rpartition(".")[2]
         alerted |= topic == "alerts"
@@ -87,17 +87,17 @@ def trap_worker(trap: Trap) -> None:
             return await real(outbox, messages)
 
         before, halfway, after = _AROUND[topic]
-        trap.reach(before)
-        half = len(messages) // 2 if trap.step is halfway else 0
+        failpoint.reach(before)
+        half = len(messages) // 2 if failpoint.step is halfway else 0
         offsets = await real(outbox, messages[:half])
-        trap.reach(halfway if half else None)
+        failpoint.reach(halfway if half else None)
         offsets += await real(outbox, messages[half:])
-        trap.reach(after)
+        failpoint.reach(after)
         return offsets
 
     @wraps_method(Shard, "checkpoint_is_due")
     def checkpoint_is_due(real: Any, shard: Shard, interval: float) -> Any:
-        return real(shard, interval) or (alerted and trap.step in (Step.STORING, Step.STORED))
+        return real(shard, interval) or (alerted and failpoint.step in (Step.STORING, Step.STORED))
 
     @wraps_method(Judge, "handle")
     async def handle(real: Any, judge: Judge, batch: Batch) -> None:
@@ -109,7 +109,7 @@ def trap_worker(trap: Trap) -> None:
     async def commit_positions(real: Any, consumer: BatchConsumer) -> None:
         covers_alerts = acknowledged
         await real(consumer)
-        trap.reach(Step.COMMITTED if covers_alerts else None)
+        failpoint.reach(Step.COMMITTED if covers_alerts else None)
 
 
 def break_commit_order() -> None:
@@ -130,8 +130,8 @@ def main() -> None:
     if command[0] == "--broken":
         break_commit_order()
         del command[0]
-    if set_traps := {"worker": trap_worker, "feed": trap_feeder}.get(command[0]):
-        set_traps(Trap(Path(directory)))
+    if instrument := {"worker": instrument_worker, "feed": instrument_feeder}.get(command[0]):
+        instrument(Failpoint(Path(directory)))
     kijun(command, prog_name="kijun")
 
 

@@ -16,7 +16,7 @@ _REQUEST = struct.Struct(">ihhih")
 
 class Network:
     def __init__(self) -> None:
-        self._silent: dict[str, asyncio.Event] = {}  # by client; set when it is healed
+        self._silent: dict[str, asyncio.Event] = {}  # by client; set when it is restored
         self._refused: set[str] = set()
         self._sockets: dict[str, set[asyncio.StreamWriter]] = defaultdict(set)
 
@@ -68,8 +68,8 @@ class Network:
         with suppress(OSError):
             while True:
                 data = await source.read(2**18)
-                if healed := self._silent.get(client):
-                    await healed.wait()
+                if restored := self._silent.get(client):
+                    await restored.wait()
                 if not data or sink.is_closing():
                     break
                 sink.write(data)

@@ -11,8 +11,8 @@ from random import Random
 
 import aiohttp
 
+from chaos.failpoints import CLOCK_FILE
 from chaos.releases import ROOT
-from chaos.traps import CLOCK_FILE
 from deploy.kafka.launcher import HOST, free_ports
 
 SESSION_SECONDS = 3
@@ -80,12 +80,12 @@ class Processes:
             process.wait()
 
 
-class Crew:
-    """As a supervisor would, it starts a worker in the place of each that ends."""
+class Supervisor:
+    """It starts a worker in the place of each that ends."""
 
     def __init__(self, processes: Processes, options: Sequence[str], random: Random, broken: bool) -> None:
         self.size = 2
-        self.gave_up = 0  # workers that exited with an error, rather than by our signal
+        self.error_exits = 0  # workers that exited with an error, rather than by our signal
         self._processes = processes
         self.options = ["--session-timeout", f"{SESSION_SECONDS}s", "--partitions", _PARTITIONS, *options]
         self._random = random
@@ -99,13 +99,13 @@ class Crew:
 
     async def supervise(self) -> None:
         while True:
-            self.fill_places()
+            self.start_missing()
             await asyncio.sleep(0.05)
 
-    def fill_places(self) -> None:
+    def start_missing(self) -> None:
         for worker in self.workers:
             if worker.poll() is not None:
-                self.gave_up += worker.returncode > 0
+                self.error_exits += worker.returncode > 0
                 del self._urls[worker]
         while len(self._urls) < self.size:
             (port,) = free_ports(1)
@@ -114,7 +114,7 @@ class Crew:
             self._urls[worker] = f"http://{HOST}:{port}"
 
     async def wait_until_all_answer(self, path: str) -> None:
-        self.fill_places()
+        self.start_missing()
         async with aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(5), raise_for_status=True) as session:
             while True:
                 try:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from chaos.processes import Crew
+from chaos.experiment import Experiment
+from chaos.installation import Stalled
+from chaos.processes import Supervisor
 from chaos.releases import ROOT
-from chaos.scene import Scene
-from chaos.stage import Stalled
 
 UPGRADE = "rolling upgrade"
 
@@ -13,42 +13,42 @@ UPGRADE = "rolling upgrade"
 @dataclass(frozen=True)
 class Handover:
     alerts_before: list[bytes]  # all by the earlier release
-    stray_status: int  # of an old worker that is started afterwards
-    stray_output: str
+    old_worker_status: int  # of an old worker that is started afterwards
+    old_worker_output: str
 
 
-async def upgrade(scene: Scene) -> Handover:
-    """The stage starts on the earlier release."""
-    stage, crew = scene.stage, scene.stage.crew
-    earlier, stage.processes.root = stage.processes.root, ROOT
-    first, last = crew.workers
-    scene.allow(scene.chapter.tiles[0])
-    await _add_a_worker(crew)
-    crew.size -= 1
+async def upgrade(experiment: Experiment) -> Handover:
+    """The installation starts on the earlier release."""
+    installation, supervisor = experiment.installation, experiment.supervisor
+    earlier, installation.processes.root = installation.processes.root, ROOT
+    first, last = supervisor.workers
+    experiment.allow(experiment.period.tiles[0])
+    await _add_a_worker(supervisor)
+    supervisor.size -= 1
     first.terminate()
     await first.ended()
-    await _add_a_worker(crew)
+    await _add_a_worker(supervisor)
 
-    await scene.sent(scene.chapter.tiles[0] + 1)
-    await stage.wait_until_judged()
-    before = [record.value for record in await stage.records(stage.topics.alerts)]
-    await scene.sent(scene.chapter.tiles[-1] + 1)
-    crew.size -= 1
+    await experiment.sent(experiment.period.tiles[0] + 1)
+    await installation.wait_until_judged()
+    before = [record.value for record in await installation.records(installation.topics.alerts)]
+    await experiment.sent(experiment.period.tiles[-1] + 1)
+    supervisor.size -= 1
     last.terminate()
-    scene.strike()
+    experiment.start_timer()
     if await last.ended() or first.returncode:
         raise Stalled("an old worker did not stop cleanly")
-    await scene.recovery()
+    await experiment.recovery()
 
-    stage.notifier.terminate()
-    await stage.notifier.ended()
-    stage.start_notifier()
+    installation.notifier.terminate()
+    await installation.notifier.ended()
+    installation.start_notifier()
 
-    stray = stage.processes.start("worker", *crew.options, "--port", 0, root=earlier)
-    scene.finish()
-    return Handover(before, await stray.ended(), stray.log.read_text("utf-8"))
+    old_worker = installation.processes.start("worker", *supervisor.options, "--port", 0, root=earlier)
+    experiment.finish()
+    return Handover(before, await old_worker.ended(), old_worker.log.read_text("utf-8"))
 
 
-async def _add_a_worker(crew: Crew) -> None:
-    crew.size += 1
-    await crew.wait_until_all_answer("/readyz")
+async def _add_a_worker(supervisor: Supervisor) -> None:
+    supervisor.size += 1
+    await supervisor.wait_until_all_answer("/readyz")

@@ -9,7 +9,7 @@ class Webhook:
     def __init__(self) -> None:
         self.answered: list[bytes] = []  # taken or refused
         self.taken: list[bytes] = []
-        self.instead: Callable[[], None] | None = None  # of answering the next alert
+        self.instead_of_answering: Callable[[], None] | None = None  # of answering the next alert
         self._to_refuse = 0
         self._unwanted: set[bytes] = set()
 
@@ -23,8 +23,8 @@ class Webhook:
 
     async def receive(self, request: web.Request) -> web.Response:
         body = await request.read()
-        if instead := self.instead:
-            self.instead = None
+        if instead := self.instead_of_answering:
+            self.instead_of_answering = None
             instead()
             return web.Response(status=503)
         self.answered.append(body)

@@ -1,4 +1,4 @@
-"""The short fault run, and that its check notices each way of breaking the promise."""
+"""The short fault run, and that its check notices each way of breaking the guarantee."""
 
 import subprocess
 import sys
@@ -106,7 +106,7 @@ def test_a_plan_is_seeded_and_has_every_kind_more_than_once():
     assert min(map(Counter(shared + plan.alone).__getitem__, FAULTS)) >= 2
 
 
-def test_the_short_run_keeps_the_promise_and_catches_a_broken_commit_order(shared):
+def test_the_short_run_keeps_the_guarantee_and_catches_a_broken_commit_order(shared):
     if missing := missing_tools():
         unavailable(f"Kafka needs {' and '.join(missing)}")
     command = [sys.executable, "-m", "chaos", "--short"]

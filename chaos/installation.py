@@ -15,11 +15,11 @@ from aiokafka import ConsumerRecord
 from aiokafka.errors import KafkaError
 
 from chaos.checking import Output
+from chaos.failpoints import Failpoint
 from chaos.network import Network
-from chaos.processes import Crew, Process, Processes
-from chaos.story import Message, Story, save
-from chaos.traps import Trap
+from chaos.processes import Process, Processes, Supervisor
 from chaos.webhook import Webhook
+from chaos.workload import Message, Workload, save
 from criteria.errors import InputError
 from deploy.kafka.launcher import HOST, Cluster
 from streams.kafka import Connection, publish_all, read_topic
@@ -28,7 +28,7 @@ from streams.outputs.serving import listen, serving, url_of
 
 T = TypeVar("T")
 
-PATIENCE = 300  # for any one fault
+LIMIT_SECONDS = 300  # for any one fault
 _ATTEMPT_SECONDS = 20
 
 
@@ -37,31 +37,38 @@ class Stalled(Exception):
 
 
 @dataclass(frozen=True)
-class World:
-    """What the stages of a run share."""
+class Environment:
+    """What the installations of a run share."""
 
     cluster: Cluster
     network: Network
-    story: Story
+    workload: Workload
     directory: Path
 
 
-class Stage:
+class Installation:
     def __init__(
-        self, world: World, name: str, seed: int, broken: bool = False, rule_options: Sequence[str] = ()
+        self,
+        environment: Environment,
+        name: str,
+        seed: int,
+        broken: bool = False,
+        rule_options: Sequence[str] = (),
     ) -> None:
-        self.world = world
-        self._directory = directory = world.directory / name
+        self.environment = environment
+        self._directory = directory = environment.directory / name
         directory.mkdir()
         # By the brokers' own listener. Only the processes under test go through the proxy.
         self.connection = Connection(
-            ",".join(f"{HOST}:{node.peer_port}" for node in world.cluster.nodes), name
+            ",".join(f"{HOST}:{node.peer_port}" for node in environment.cluster.nodes), name
         )
         self.topics = self.connection.topics
-        self.trap = Trap(directory)
+        self.failpoint = Failpoint(directory)
         self.webhook = Webhook()
-        self.processes = Processes(directory, ["--broker", world.cluster.address, "--prefix", name])
-        self.crew = Crew(self.processes, rule_options or world.story.rule_options, Random(seed), broken)
+        self.processes = Processes(directory, ["--broker", environment.cluster.address, "--prefix", name])
+        self.supervisor = Supervisor(
+            self.processes, rule_options or environment.workload.rule_options, Random(seed), broken
+        )
         self._listener = listen(HOST, 0)
 
     @asynccontextmanager
@@ -70,9 +77,9 @@ class Stage:
         async with AsyncExitStack() as held:
             await held.enter_async_context(serving(self._listener, [web.post("/", self.webhook.receive)]))
             held.callback(self.processes.kill_all)
-            held.callback(asyncio.create_task(self.crew.supervise()).cancel)
-            async with patience(f"starting {self.connection.prefix}"):
-                await self.crew.wait_until_all_answer("/readyz")
+            held.callback(asyncio.create_task(self.supervisor.supervise()).cancel)
+            async with time_limit(f"starting {self.connection.prefix}"):
+                await self.supervisor.wait_until_all_answer("/readyz")
             yield
 
     def start_notifier(self) -> None:
@@ -97,14 +104,14 @@ class Stage:
         await publish_all(self.connection, one_by_one())
 
     async def wait_until_judged(self) -> None:
-        await _insisting(lambda: wait_until_judged(self.connection))
+        await _retrying(lambda: wait_until_judged(self.connection))
 
     async def records(self, topic: str) -> list[ConsumerRecord]:
         async def read() -> list[ConsumerRecord]:
             async with read_topic(self.connection, topic) as reader:
                 return [record async for records in reader.backlog() for record in records]
 
-        return await _insisting(read)
+        return await _retrying(read)
 
     async def output(self) -> Output:
         topics = self.topics.alerts, self.topics.levels, self.topics.dead_letters
@@ -123,19 +130,19 @@ class Stage:
                 described = await admin.describe_topics(list(topics) or None)
                 return [partition for topic in described for partition in topic["partitions"]]
 
-        return await _insisting(describe)
+        return await _retrying(describe)
 
 
 @asynccontextmanager
-async def patience(what: str) -> AsyncIterator[None]:
+async def time_limit(what: str) -> AsyncIterator[None]:
     try:
-        async with asyncio.timeout(PATIENCE):
+        async with asyncio.timeout(LIMIT_SECONDS):
             yield
     except TimeoutError:
-        raise Stalled(f"no end after {PATIENCE} s of: {what}") from None
+        raise Stalled(f"no end after {LIMIT_SECONDS} s of: {what}") from None
 
 
-async def _insisting(attempt: Callable[[], Awaitable[T]]) -> T:
+async def _retrying(attempt: Callable[[], Awaitable[T]]) -> T:
     """Our own questions to Kafka meet the faults too."""
     while True:
         try:

@@ -1,4 +1,4 @@
-"""A trap is a file that asks the first process to reach some step to signal itself there."""
+"""A failpoint is a file that asks the first process to reach some step to signal itself there."""
 
 import asyncio
 import os
@@ -8,7 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 from signal import Signals
 
-_PATIENCE = 45
+_WAIT_SECONDS = 45
 CLOCK_FILE = "clock-shift"  # in a process's own directory: the seconds by which its wall clock is wrong
 
 
@@ -28,25 +28,25 @@ class Step(StrEnum):
     COMMITTED = "after committing"
 
 
-class Trap:
+class Failpoint:
     def __init__(self, directory: Path) -> None:
-        self._set = directory / "trap"
-        self._sprung = directory / "trap.sprung"
+        self._set = directory / "failpoint"
+        self._hit = directory / "failpoint.hit"
 
-    async def catch(self, step: Step, signal: Signals) -> int | None:
-        """Set the trap, and give the id of the process that springs it, unless none comes by."""
-        self._sprung.unlink(missing_ok=True)
+    async def signal_at(self, step: Step, signal: Signals) -> int | None:
+        """Set the failpoint, and give the id of the process that hits it, unless none comes by."""
+        self._hit.unlink(missing_ok=True)
         draft = self._set.with_suffix(".draft")
         draft.write_text(f"{step.name} {signal.name}")
         draft.rename(self._set)
-        deadline = time.monotonic() + _PATIENCE
-        while not self._sprung.is_symlink():
+        deadline = time.monotonic() + _WAIT_SECONDS
+        while not self._hit.is_symlink():
             if time.monotonic() > deadline:
-                with suppress(FileNotFoundError):  # it has just been sprung
+                with suppress(FileNotFoundError):  # it has just been hit
                     self._set.unlink()
                     return None
             await asyncio.sleep(0.01)
-        return int(self._sprung.readlink().name)
+        return int(self._hit.readlink().name)
 
     @property
     def step(self) -> Step | None:
@@ -59,7 +59,7 @@ class Trap:
                 self._set.unlink()
             except FileNotFoundError:
                 return  # another process was first
-            self._sprung.symlink_to(str(os.getpid()))  # a link is written whole or not at all
+            self._hit.symlink_to(str(os.getpid()))  # a link is written whole or not at all
             os.kill(os.getpid(), signal)
 
     def _read(self) -> tuple[Step, Signals] | tuple[None, None]:

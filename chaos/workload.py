@@ -2,7 +2,7 @@
 
 Two parts are generated from it. A second station, which comes late, has 札幌's weather of a year before. The
 forecasts are the real next day with seeded errors. The typhoon is two files, so it is moved in time to come once
-in every chapter. Every fault then meets readings, forecasts and tiles, and a burst of alerts.
+in every period. Every fault then meets readings, forecasts and tiles, and a burst of alerts.
 """
 
 from collections.abc import Iterable, Iterator
@@ -23,10 +23,10 @@ from streams.cli.rule_options import RuleOptions
 from streams.sources.files import ReadContext, StationNamer, read_file
 
 SAPPORO, LATE = STATIONS = "14163", "generated-late"
-CHAPTER = 36 * HOUR
+PERIOD = 36 * HOUR
 MIDWINTER = parse_time("2022-01-15T00:00")
-SNOWSTORM = parse_time("2022-02-05T12:00")  # its first chapter brings 60 cm
-MOST_CHAPTERS = 1000
+SNOWSTORM = parse_time("2022-02-05T12:00")  # its first period brings 60 cm
+MOST_PERIODS = 1000
 
 _STEP = 3 * HOUR  # of readings in a message
 _LAGS = 1, 1, 2, 2, 3, 7  # in hours. At the last, an exceedance is too late to stand and must be reported.
@@ -37,7 +37,7 @@ Message = Readings | Tile
 
 
 @dataclass(frozen=True)
-class Chapter:
+class Period:
     messages: list[Message]  # in order of arrival
 
     @property
@@ -45,7 +45,7 @@ class Chapter:
         return [place for place, message in enumerate(self.messages) if isinstance(message, Tile)]
 
 
-class Story:
+class Workload:
     def __init__(self, data: Path, directory: Path) -> None:
         """`data` holds JMA's files. The rule files are written to `directory`."""
         self.annex = data / "annex/kyoto_stand_in"
@@ -60,10 +60,10 @@ class Story:
         self._late = replace(real, station=np.full(len(real), LATE), time=real.time + 365 * DAY)
         self._typhoon = _typhoon(data, self.annex)
 
-    def chapters(self, start: int, count: int, random: Random) -> list[Chapter]:
-        heard_until, chapters = start, []
-        for begin in range(start, start + count * CHAPTER, CHAPTER):
-            steps = range(begin + _STEP, begin + CHAPTER + 1, _STEP)
+    def periods(self, start: int, count: int, random: Random) -> list[Period]:
+        heard_until, periods = start, []
+        for begin in range(start, start + count * PERIOD, PERIOD):
+            steps = range(begin + _STEP, begin + PERIOD + 1, _STEP)
             landfall, lag = random.choice(steps[1:-_STEPS_AFTER_THE_TYPHOON]), random.choice(_LAGS) * HOUR
             messages: list[Message] = []
             for now in steps:
@@ -74,8 +74,8 @@ class Story:
                     messages.append(self._forecast(now, random))
                 if now == landfall:
                     messages += self._typhoon_at(now)
-            chapters.append(Chapter([one for one in messages if isinstance(one, Tile) or len(one)]))
-        return chapters
+            periods.append(Period([one for one in messages if isinstance(one, Tile) or len(one)]))
+        return periods
 
     def _forecast(self, issued: int, random: Random) -> Readings:
         truth = _between(self._real, issued, issued + DAY)
