@@ -48,11 +48,22 @@ class InputPositions:
             # Only to count by: were the topic made anew, starting at a remembered offset would skip input.
             if (count := beginnings[tp] - (committed[tp] or remembered.get(_key(tp), 0))) > 0:
                 lost[tp] = count
-                log.critical(
-                    "DATA IS LOST: Kafka deleted %s messages of %s/%d before they were read",
-                    *(count if committed[tp] else f"up to {count}", *tp),
-                )
+                _report_loss(tp, str(count) if committed[tp] else f"up to {count}")
         return {tp: max(committed[tp], beginnings[tp]) for tp in inputs}, lost
+
+    async def deleted_among(self, skipped: Mapping[TopicPartition, range]) -> Offsets:
+        """How many messages each partition has lost under a running worker. Transactions skip offsets too."""
+        try:
+            beginnings = await self._progress.beginnings(skipped)
+        except KafkaError as error:
+            log.warning("Cannot tell whether Kafka deleted input before it was read: %s", error)
+            return {}
+        lost = {}
+        for tp, offsets in skipped.items():
+            if (count := min(beginnings[tp], offsets.stop) - offsets.start) > 0:
+                lost[tp] = count
+                _report_loss(tp, str(count))
+        return lost
 
     async def remember(self, positions: Mapping[TopicPartition, int], now: bool = False) -> None:
         """Keep those of the input. A failure only means that a later loss is overstated."""
@@ -89,6 +100,10 @@ def parse_position(data: bytes, place: str) -> int:
     except (ValueError, LookupError, TypeError):
         return 0
     raise InputError(f"the position has version {fields['version']}: upgrade kijun to read it", place)
+
+
+def _report_loss(tp: TopicPartition, count: str) -> None:
+    log.critical("DATA IS LOST: Kafka deleted %s messages of %s/%d before they were read", count, *tp)
 
 
 def _key(tp: TopicPartition) -> bytes:

@@ -1,6 +1,7 @@
-"""Input that Kafka deletes while no worker runs, and the group's offsets with it."""
+"""Input that Kafka deletes unread: while no worker runs, with the group's offsets, or ahead of a slow one."""
 
 import asyncio
+import signal
 
 import pytest
 from aiokafka import TopicPartition
@@ -32,11 +33,22 @@ def test_a_worker_says_so_and_judges_what_is_left(kafka):
     kafka.send(kafka.topics.observations, wind(2, 30), wind(3, 30), wind(4, 30), wind(5, 1))
     asyncio.run(expire(kafka, before=5))
 
-    second = kafka.worker(*OPTIONS)
+    # Kubernetes sets such names for other services, and Faust would read them.
+    others = {"APP_VERSION": "1.4.2", "BROKER_URL": "redis://127.0.0.1", "WEB_PORT": "tcp://127.0.0.1:80"}
+    second = kafka.worker(*OPTIONS, environment=others)
     kafka.settle()
     assert f"DATA IS LOST: Kafka deleted up to 3 messages of {kafka.topics.observations}/0" in second.output
     assert second.metric("kijun_gaps_total") == 1
     assert levels(kafka.values(kafka.topics.alerts)) == ["warning", "none"]
+
+    second.process.send_signal(signal.SIGSTOP)
+    kafka.send(kafka.topics.observations, wind(6, 1))  # a fetch that is under way may still take this
+    kafka.send(kafka.topics.observations, wind(7, 1), wind(8, 1), wind(9, 30))
+    asyncio.run(expire(kafka, before=9, offsets_too=False))
+    second.process.send_signal(signal.SIGCONT)
+    kafka.settle()
+    assert second.output.count("DATA IS LOST") == second.metric("kijun_gaps_total") == 2
+    assert levels(kafka.values(kafka.topics.alerts))[-1] == "warning"
 
 
 @pytest.mark.parametrize(("remembered", "lost"), [(None, 3), (1, 2), (3, 0), (99, 0)])

@@ -52,6 +52,8 @@ class Owner(Protocol):
 
     def note_progress(self, partitions: Iterable[TopicPartition]) -> None: ...
 
+    async def note_skipped(self, offsets: Mapping[TopicPartition, range]) -> None: ...
+
 
 class BatchConsumer(Consumer):
     def __init__(self, *arguments: Any, owner: Owner, **options: Any) -> None:
@@ -136,6 +138,8 @@ class BatchConsumer(Consumer):
     async def _next_batches(self) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
         """A batch for each agent that has work. Ends when both have acknowledged."""
         work = await self._intake.next(self.positions)
+        if work.skipped:
+            await self.owner.note_skipped(work.skipped)
         self._in_hand = [
             Batch(runs, not self._assigned, self._intake.more_input_waits)
             for runs in (work.to_route, work.to_judge)

@@ -28,6 +28,7 @@ class Work:
     to_judge: Runs = field(default_factory=list)
     positions: Offsets = field(default_factory=dict)  # once it is done
     moved: list[TopicPartition] = field(default_factory=list)
+    skipped: dict[TopicPartition, range] = field(default_factory=dict)  # offsets of the input that never came
 
 
 class Intake:
@@ -44,6 +45,7 @@ class Intake:
         self._fetch = fetch
         self._ask_for_ends = ends
         self._merger = Merger()
+        self._fetched_until: Offsets = {}
 
     async def next(self, positions: Offsets) -> Work:
         inputs = positions.keys() - self._log - self._merger.held_from.keys()
@@ -53,8 +55,16 @@ class Intake:
         to_route = await self._in_order(fetch, {tp: fetch.positions[tp] for tp in inputs})
         to_judge = [messages for tp, messages in fetch.messages.items() if tp in self._log]
         held = self._merger.held_from
-        return Work(
-            to_route, to_judge, fetch.positions | held, [*fetch.messages, *(held if to_route else ())]
+        moved = [*fetch.messages, *(held if to_route else ())]
+        skipped = {tp: gap for tp in inputs if (gap := self._gap(fetch, tp, positions[tp]))}
+        self._fetched_until |= fetch.positions
+        return Work(to_route, to_judge, fetch.positions | held, moved, skipped)
+
+    def _gap(self, fetch: Fetch, tp: TopicPartition, start: int) -> range:
+        """The client goes on from the oldest message without a word when the one it wants is deleted."""
+        messages = fetch.messages.get(tp)
+        return range(
+            self._fetched_until.get(tp, start), messages[0].offset if messages else fetch.positions[tp]
         )
 
     async def _in_order(self, fetch: Fetch, inputs: Offsets) -> Runs:

@@ -98,7 +98,7 @@ async def _start(
         resources.enter_async_context(connection.producer()),
         resources.enter_async_context(watch_progress(connection, counts)),
         resources.enter_async_context(reader),
-        check_topics(connection, counts),
+        check_topics(connection, (*counts, topics.jma_warnings)),
     )
     outbox = Outbox(producer)
     metrics = WorkerMetrics(

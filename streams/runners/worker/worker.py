@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Coroutine, Iterable
+from collections.abc import Coroutine, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, cast
@@ -106,6 +106,9 @@ class Worker:
     def note_progress(self, partitions: Iterable[TopicPartition]) -> None:
         if names := list(map(duty_of, partitions)):
             self._context.health.advance(GROUP, *names)
+
+    async def note_skipped(self, offsets: Mapping[TopicPartition, range]) -> None:
+        self._context.metrics.gaps.inc(len(await self._inputs.deleted_among(offsets)))
 
     async def _follow(self, levels: TopicReader) -> None:
         async for messages in levels.backlog():
