@@ -112,6 +112,14 @@ def test_a_large_round_waits_for_the_next_minute_without_holding_up_other_feeds(
     assert len(asked(server, "/forecast")) == 6  # of 50 places, each of which is two calls
 
 
+def test_the_waves_count_against_the_same_minute(server, tokyo):
+    server.forecast = server.marine = marine(tokyo, [1])
+    server.put_map("2024-05-20T01:00", {"44132": {"temp": [16, 0]}})
+    follower = follow(server, ["open-meteo", "amedas"], {str(n): (35, 135) for n in range(400)})
+    follower.run(lambda: len(asked(server, "/amedas/latest")) > 3)
+    assert (len(asked(server, "/forecast")), len(asked(server, "/marine"))) == (6, 0)
+
+
 @pytest.mark.parametrize(
     ("places", "settings", "words"),
     [

@@ -58,9 +58,8 @@ class AmedasFeed:
     async def poll(self) -> AsyncIterator[list[Record]]:
         async with connect(self._mirror) as client:
             latest = await self._maps.latest_time(client, self._context.latest)
-            self._latest = max(
-                self._latest, latest - latest % STEP
-            )  # a cache may give an older time than before
+            # A cache may give an older time than before.
+            self._latest = max(self._latest, latest - latest % STEP)
             wanted = list(self._wanted())
             for moment in wanted:
                 yield self._records(client, await self._fetch(client, moment), moment)

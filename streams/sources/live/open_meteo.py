@@ -125,7 +125,7 @@ class OpenMeteoFeed:
         self.warning = self._staleness()
 
     def _new_round(self) -> list[tuple[str, list[str]]]:
-        if is_loopback(addresses(self._service.url, self._mirror)[0]):
+        if self._next_round and is_loopback(addresses(self._service.url, self._mirror)[0]):
             self._quota.forget()  # this computer's own server may be polled at any rate
         return [
             (cells, stations[first : first + _LOCATIONS_PER_REQUEST])
