@@ -1,10 +1,10 @@
-"""Three generated spells of weather which between them meet every criterion that public data can judge."""
+"""Generated spells of weather which between them raise every hazard that public data can judge."""
 
 import json
 import math
 from dataclasses import dataclass
 
-from criteria.times import HOUR, MINUTE, format_time, parse_time, to_datetime
+from criteria.times import DAY, HOUR, MINUTE, format_time, parse_time, to_datetime
 from tests.live import replies
 from tests.setup.publishers import gauge_of, shipped
 
@@ -42,8 +42,12 @@ def _wave(hour, size):
     return size * math.sin(hour * math.pi / 12)
 
 
-def typhoon(hour, at_sea):
+def fair(hour, at_sea):
     """`hour` counts from the present."""
+    return Weather(temperature=18 + _wave(hour, 4), humidity=75 + _wave(hour, 10), wind=3 + _wave(hour, 1))
+
+
+def typhoon(hour, at_sea):
     near = max(0, 1 + min(hour, 0) / 10)
     return Weather(
         temperature=24 + _wave(hour, 2),
@@ -76,13 +80,14 @@ def cold_and_dry(hour, at_sea):
 
 
 SPELLS = {
+    fair: parse_time("2025-10-06T15:00"),
     typhoon: parse_time("2025-09-18T12:00"),
     thaw_then_snow: parse_time("2025-03-05T09:00"),
     cold_and_dry: parse_time("2025-05-16T09:00"),
 }
 
 
-def live_files(spell, hours):
+def live_files(spell):
     """All that the feeds ask for, with the present at the end of the spell."""
     now = SPELLS[spell]
     stations = [station for area in shipped().values() for station in area.stations]
@@ -102,7 +107,7 @@ def live_files(spell, hours):
         }
 
     files = {f"{AMEDAS}/latest_time.txt": format_time(now).encode()}
-    for time in range(now - hours * HOUR, now + 1, 10 * MINUTE):
+    for time in range(now - 6 * DAY, now + 1, 10 * MINUTE):
         if time % HOUR == 0 or time > now - 3 * HOUR:
             weather = spell((time - now) / HOUR, False)
             files[f"{AMEDAS}/map/{to_datetime(time):%Y%m%d%H%M%S}.json"] = _map(stations, weather, time)

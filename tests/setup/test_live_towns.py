@@ -1,0 +1,94 @@
+"""The five shipped areas through `kijun setup` and `kijun watch` on a mirror, with nothing typed in."""
+
+import re
+
+import orjson
+import pytest
+from click.testing import CliRunner
+
+from criteria.vocabulary import HAZARDS
+from streams.cli import main
+from tests.kafka import Process
+from tests.live.server import FeedServer
+from tests.setup import publishers, weather
+
+TOWNS = ("小樽市", "湧別町", "野田村", "高砂市", "佐々町")
+OTARU, YUBETSU, NODA, TAKASAGO, SAZA = TOWNS
+
+
+def everywhere(*hazards):
+    return {(town, hazard) for town in TOWNS for hazard in hazards}
+
+
+RAISED = {
+    weather.fair: set(),
+    weather.typhoon: everywhere("landslide", "storm_surge", "wind", "high_wave", "thunder", "fog"),
+    weather.thaw_then_snow: everywhere("snowstorm", "heavy_snow", "avalanche", "snow_accretion")
+    | {(town, "ice_accretion") for town in (OTARU, YUBETSU, NODA, SAZA)}
+    | {(town, "snowmelt") for town in (OTARU, YUBETSU)},
+    weather.cold_and_dry: everywhere("dry_air", "low_temperature", "frost"),
+}
+
+
+@pytest.fixture(scope="module")
+def towns(tmp_path_factory):
+    """The directory, and what setup printed."""
+    folder = tmp_path_factory.mktemp("setup")
+    with FeedServer() as mirror:
+        mirror.files |= publishers.five_towns()
+        options = ["--out", folder / "towns", "--mirror", mirror.url, "--cache", folder / "cache"]
+        result = CliRunner().invoke(main, ["setup", *TOWNS, *map(str, options)], catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return folder / "towns", result.stdout
+
+
+@pytest.fixture(scope="module")
+def alerts_of(towns, tmp_path_factory):
+    found = {}
+
+    def alerts(spell):
+        if spell not in found:
+            found[spell] = watch(towns[0], spell, tmp_path_factory.mktemp(spell.__name__))
+        return found[spell]
+
+    return alerts
+
+
+def watch(criteria, spell, folder):
+    with FeedServer() as mirror:
+        mirror.files |= publishers.five_towns() | weather.live_files(spell)
+        options = ["--port", 0, "--state", folder / "state", "--format", "jsonl", "--out", folder / "out"]
+        running = Process(["watch", "--criteria", criteria, "--mirror", mirror.url, *options], folder / "log")
+        try:
+            running.wait_for_output("open-meteo marine: frozen")  # the last feed's first poll is over
+            running.stop()
+        finally:
+            running.kill()
+    assert not re.search("WARNING|ERROR", running.output), running.output
+    return [orjson.loads(line) for file in folder.glob("out/*") for line in file.read_bytes().splitlines()]
+
+
+def test_setup_promises_just_the_hazards_that_are_raised_here(towns):
+    rows = {hazard: re.search(rf"^{hazard} .*", towns[1], re.MULTILINE)[0] for hazard in HAZARDS}
+    promised = {
+        (town, hazard)
+        for hazard, row in rows.items()
+        for town, cell in zip(TOWNS, re.split("  +", row)[2:], strict=True)
+        if cell.startswith(("live", "estimated", "forecast only"))
+    }
+    assert promised == set().union(*RAISED.values())
+    assert "71 of 85 hazards can fire" in towns[1]
+
+
+@pytest.mark.parametrize("spell", RAISED, ids=lambda spell: spell.__name__)
+def test_a_spell_raises_its_hazards(alerts_of, spell):
+    raised = {
+        (alert["area_name"], alert["hazard"]) for alert in alerts_of(spell) if alert["action"] == "issue"
+    }
+    assert not RAISED[spell] - raised
+    assert RAISED[spell] or not raised
+
+
+def test_the_typhoon_feed_makes_emergencies(alerts_of):
+    highest = {(alert["area_name"], alert["hazard"]): alert["level"] for alert in alerts_of(weather.typhoon)}
+    assert {highest[pair] for pair in everywhere("wind", "high_wave")} == {"emergency"}
