@@ -57,10 +57,10 @@ _INSTRUMENT_OF = {
     "lightning": "weather",
 }
 _SPOKEN = {"weather": "thunder", "sea_temperature": "sea temperature"}
-_SETUP = "`kijun setup` fetches"
+_UNLESS_FETCHED = "Where `kijun setup` cannot fetch them"
 _LACKS = {
-    r"^normals": f"Lacks normals (平年値). {_SETUP} them, or put JMA's files in DIR/normals or --normals.",
-    r"^別紙4": f"Lacks surge marks and a tide gauge (別紙4). {_SETUP} them, or enter them under `tides`.",
+    r"^normals": f"Lacks normals (平年値). {_UNLESS_FETCHED}, put JMA's files in DIR/normals or --normals.",
+    r"^別紙4": f"Lacks surge marks and a tide gauge (別紙4). {_UNLESS_FETCHED}, enter them under `tides`.",
     r"^別紙3": "Lacks river gauges and their marks (別紙3), which JMA does not list. Enter them under `rivers`.",
     r"50-year": "The emergency level lacks the 50-year snow depths of two gauges. Enter them under `snow_depth_50y`.",
 }
@@ -126,7 +126,7 @@ class _Survey:
             yield f"Lacks rows in 別紙{', '.join(sorted(annexes))}: the office's tables have none for the area."
         elif annexes:
             name = f"{min(annexes).replace('-', '_')}_OFFICE.csv"
-            yield f"Lacks 別紙{', '.join(sorted(annexes))}. {_SETUP} them, or put {name} etc. in DIR/annex or --annex."
+            yield f"Lacks 別紙{', '.join(sorted(annexes))}. {_UNLESS_FETCHED}, put {name} etc. in DIR/annex or --annex."
 
     def _lacking_zones(self, rules: list[Rule]) -> Iterator[str]:
         zones = {station.zone for station in self._judging}

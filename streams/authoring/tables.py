@@ -57,6 +57,10 @@ class Tables:
     def coasts(self) -> dict[str, list[Coast]]:
         return self._table("tides", read_coasts)
 
+    def why_not(self, kind: str) -> str:
+        """Of a table that was asked for, and is empty."""
+        return self._fetcher.failures.get(URLS[kind].rpartition("/")[2], "it lists nothing")
+
     def has_own(self, kind: str) -> bool:
         return kind in self.given
 

@@ -81,11 +81,12 @@ def test_values_for_reference_are_used_and_named(read):
         (FILE.replace(b"-15,8", b"-15,3", 1), "the flag 3"),
         (FILE.replace(b"-15,8", b"9999,8", 1), "999.9 is outside"),
         (FILE.replace(b"25,", b"n/a,", 1), ":1: 'n/a' is not a whole number"),
+        (FILE.splitlines()[0].replace(b"16091", b"#REF!"), ":1: '#REF!' is not a whole number"),
         (FILE + normals_file("16091"), "a second, different"),
         (b"<html>Not found</html>", "is a web page"),
         (normals_file("16091", flag=0), "holds no normals"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_fault_is_named(read, data, message):
     with pytest.raises(InputError, match=message):

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ from criteria.vocabulary import Level, Zone
 from streams.cli.rule_options import RuleOptions
 from tests.setup import publishers
 from tests.setup.publishers import (
+    AREAS,
     KAKU,
     KAKU_CELLS,
     KAKU_SHEET,
@@ -150,7 +152,7 @@ def test_a_file_of_format_1_is_completed(setup, mirror, out):
 def test_a_prefecture_goes_on_past_a_missing_sheet_but_a_named_town_fails(setup, out):
     result = setup("新潟県")
     assert result.exit_code == 0 and [area.code for area in read_directory(out)] == [KAKU]
-    assert "the sheet of 隣村" in result.stdout and "run `kijun criteria import SHEET --out" in result.stdout
+    assert "the sheet of 隣村" in result.stdout and "run `kijun criteria import PDF --out" in result.stdout
     result = setup(env={"KIJUN_TOWNS": f"隣村,{KAKU}"})
     assert result.exit_code == 1 and "could not set up 隣村" in result.stderr
 
@@ -226,6 +228,19 @@ def test_towns_are_chosen_as_people_name_them(words, codes, choose):
 def test_a_town_is_never_guessed(setup, out, word, message):
     result = setup(word)
     assert result.exit_code == 1 and message in result.stderr and not out.exists()
+
+
+def test_a_name_that_cannot_be_looked_up_says_why(setup, mirror):
+    mirror.files[AREAS] = b"<html>maintenance</html>"
+    result = setup("架空町")
+    assert result.exit_code == 1 and "area.json: the reply is a web page" in result.stderr
+
+
+def test_without_the_pdf_extra_it_says_how_to_install_it(setup, mirror, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pdfplumber", None)
+    mirror.files[KAKU_SHEET] = b"%PDF-1.7"
+    result = setup(KAKU)
+    assert result.exit_code == 1 and "To supply it, run `pip install '.[pdf]'`" in result.stdout
 
 
 def test_a_stored_directory_still_knows_what_is_the_users(setup, mirror, out):

@@ -14,7 +14,7 @@ from criteria.text import text_blocks
 from streams.authoring.fetching import Fetcher, digest_of
 from streams.authoring.saving import save
 from streams.authoring.setup.findings import Findings
-from streams.authoring.setup.office_files import OfficeFiles, read_annex_table
+from streams.authoring.setup.office_files import LIST_OF_OFFICES, OfficeFiles, read_annex_table
 from streams.authoring.setup.record import Record
 
 
@@ -34,7 +34,7 @@ def install_annexes(
         present = path.read_bytes() if path.is_file() else None
         if fetched is None:
             if present is None:
-                how = f"save the CSV that {files.index_url.replace(files.spelling, 'OFFICE')} links to in {folder}"
+                how = f"find the office at {LIST_OF_OFFICES}, and save its CSV files in {folder}"
                 findings.missing[how][name] = fetcher.failures[name]
             continue
         tables[kind] = table = Table.join([fetched.content])

@@ -21,7 +21,7 @@ from streams.authoring.setup.annexes import install_annexes
 from streams.authoring.setup.area_update import AreaUpdate
 from streams.authoring.setup.findings import Findings
 from streams.authoring.setup.normals import install_normals
-from streams.authoring.setup.office_files import OfficeFiles
+from streams.authoring.setup.office_files import LIST_OF_OFFICES, OfficeFiles
 from streams.authoring.setup.record import read_record, save_if_changed, write_record
 from streams.authoring.setup.towns import Town, choose_towns
 from streams.authoring.stations import names_wanted
@@ -83,10 +83,10 @@ class Directory:
             update.take_sheet(sheet)
             save_if_changed(self.path / SHEETS / name, sheet.data)
         elif not town.area.criteria:
-            how = f"run `kijun criteria import SHEET --out {self.path}` on JMA's PDF, and then setup again"
-            self.findings.missing[how][f"the sheet of {town.area.name or code}"] = self._fetcher.failures[
-                name
-            ]
+            cause = self._fetcher.failures[name]
+            self.findings.missing[self._how_to_get_sheet(cause)][f"the sheet of {town.area.name or code}"] = (
+                cause
+            )
             self.failed.append(town)
             return f"{code} {town.area.name}: no rules, for want of its sheet"
         else:
@@ -99,6 +99,14 @@ class Directory:
         self._report(update, town.area, before)
         return f"{code} {update.area.name}: {_contents(update.area)}" + " (no change)" * (
             update.area == before
+        )
+
+    def _how_to_get_sheet(self, cause: str) -> str:
+        if "`pdf` extra" in cause:
+            return "run `pip install '.[pdf]'` in kijun's directory, and then setup again"
+        return (
+            f"find the PDF at {LIST_OF_OFFICES}, run `kijun criteria import PDF --out {self.path}`, "
+            "and then setup again"
         )
 
     def _write(self, update: AreaUpdate, before: Area | None) -> None:

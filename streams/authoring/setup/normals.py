@@ -19,9 +19,8 @@ from streams.sources.files.jma_normals import PublishedNormals
 from streams.sources.naming import StationNamer
 
 _NAME = "normal_amedas_daily.zip"
-_URLS = [
-    f"https://www.data.jma.go.jp/{top}/data/mdrr/normal/2020/data/{_NAME}" for top in ("stats", "obd/stats")
-]
+_FOLDERS = ("stats/data", "stats", "obd/stats/data")  # public programs use each
+_URLS = [f"https://www.data.jma.go.jp/{folder}/mdrr/normal/2020/data/{_NAME}" for folder in _FOLDERS]
 _LARGEST_ZIP, _LARGEST_MEMBER = 512 * 2**20, 16 * 2**20
 
 

@@ -20,6 +20,7 @@ from streams.sources.grids.annex_tables import AnnexText
 
 _SITE = "https://www.jma.go.jp/jma/kishou/know"
 _FOLDERS = ("kijun", "kijun_new")
+LIST_OF_OFFICES = f"{_SITE}/{_FOLDERS[0]}/index.html"
 _OTHER_NAMES = {BASIN: "level_flood"}
 _LARGEST_ANNEX = 256 * 2**20
 
@@ -44,10 +45,6 @@ class OfficeFiles:
 
     def annex_name(self, table: str) -> str:
         return f"{table}_{self.spelling}.csv"
-
-    @property
-    def index_url(self) -> str:
-        return f"{_SITE}/{_FOLDERS[0]}/{self.spelling}.html"
 
     def sheet(self, area: Area) -> Fetched[Sheet] | None:
         pdfs = [link for link in self._links if link.name.endswith(".pdf")]
@@ -75,10 +72,9 @@ class OfficeFiles:
     @cached_property
     def _links(self) -> list[Link]:
         name = f"{self.spelling}.html"
-        index = self._fetcher.fetch(name, [self.index_url], _read_links, revisable=True)
-        links = (
-            [Link(urljoin(self.index_url, link.url), link.text) for link in index.content] if index else []
-        )
+        url = urljoin(LIST_OF_OFFICES, name)
+        index = self._fetcher.fetch(name, [url], _read_links, revisable=True)
+        links = [Link(urljoin(url, link.url), link.text) for link in index.content] if index else []
         return [link for link in links if re.match(r"https?://([a-z0-9.]+\.)?jma\.go\.jp/", link.url)]
 
 

@@ -106,8 +106,8 @@ class _Chooser:
     def _why_not(self, word: str) -> str:
         if not self._tables.areas:
             return (
-                f"{quoted(word)} needs JMA's table of areas, which could not be had: {how_to_get('areas')}, "
-                "or give the area's 7-digit code"
+                f"{quoted(word)} needs JMA's table of areas ({self._tables.why_not('areas')}). "
+                f"Give the area's 7-digit code, or {how_to_get('areas')}"
             )
         names = {name.lower(): area for area in self._all for name in (area.name, _english(area.name_en))}
         close = [names[name] for name in get_close_matches(word.lower(), names, n=1)]

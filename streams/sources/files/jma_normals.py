@@ -57,7 +57,8 @@ class PublishedNormals:
     def recognises(name: str, head: str) -> bool:
         if _INDEX.match(name) or _ROW.search(head[:4096]):
             return True
-        return bool(_NAME.match(name)) and "<html" in head[:2000].lower()
+        is_as_wide = head.lstrip().partition("\n")[0].count(",") >= _FIELDS - 1
+        return bool(_NAME.match(name)) and (is_as_wide or "<html" in head[:2000].lower())
 
     def add(self, name: str, text: str, place: str) -> None:
         self.files += 1
