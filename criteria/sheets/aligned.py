@@ -51,6 +51,8 @@ def table_lines(text: str) -> Iterator[TableLine]:
             yield from rows_of(body)
             body, is_below_table = [], not is_heading
             yield number, cells if is_heading else [" ".join(cells)]
+        elif body and body[-1].cells and _is_name_in_wording(body[-1].cells[-1], words):
+            body[-1].cells[-1] += words
         else:
             body.append(_parsed(number, words))
     yield from rows_of(body)
@@ -100,6 +102,12 @@ def _pieces(label: str, lines: list[list[str]]) -> list[tuple[int, str]]:
             if not (label := label.removeprefix(piece)):
                 return pieces
     return []
+
+
+def _is_name_in_wording(above: str, words: str) -> bool:
+    """別紙2-2のレベル4土砂災害危険警報 can wrap so that the warning's name has a line to itself, like a label."""
+    is_name = labels.HAZARD.fullmatch(words) and words.endswith("報")
+    return bool(is_name and re.search(r"(?:の|レベル ?\d)$", above))
 
 
 def _is_heading(words: str) -> bool:

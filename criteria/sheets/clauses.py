@@ -243,6 +243,8 @@ def _except_at(general: c.Condition, own: Sequence[tuple[str, c.Condition]]) -> 
 
 def _with_aside(condition: c.Condition, tokens: Tokens, context: Context) -> c.Condition:
     match [token.meaning for token in tokens]:
+        case [Sign.PROVISO, Sign.COMMA, m.Period()] | [Sign.PROVISO, m.Period()]:
+            return _with_aside(condition, tokens[-1:], context)
         case [m.Observatory(name)] if isinstance(condition, c.Compare):
             return replace(condition, at=(name,))
         case [m.Place() as place] if place.zones:

@@ -19,6 +19,7 @@ class Context:
     lines: str  # the wording, with its line breaks
     hazard: str
     references: list[Reference] = field(default_factory=list)
+    exceptions: dict[str, str] = field(default_factory=dict)  # footnotes, by the station they give a value
     season: str = ""  # of the section that is being read
 
     # The quantities last named, latest last. A bare value belongs to one of them. None stands for words

@@ -19,13 +19,14 @@ from criteria.sheets.combining import all_of, any_of, needs_judgement, quantitie
 from criteria.sheets.context import Context
 from criteria.sheets.ellipsis import spelt_out
 from criteria.sheets.meanings import Sign, Token, Tokens
-from criteria.sheets.remarks import notes_in_cell, without_remarks
+from criteria.sheets.remarks import exceptions_left_out, notes_in_cell, without_remarks
 from criteria.sheets.sentences import read_sentence
 from criteria.sheets.spelling import one_line
 from criteria.sheets.tokens import tokenize
 
 MOST_HEADINGS = 40
 _Heading = m.Item | m.Period | m.Place
+_TEMPERATURE = m.Quantity(("temperature",))
 _PAUSES = (Sign.COMMA, Sign.STOP, Sign.COLON)
 
 
@@ -71,6 +72,7 @@ def read_wording(
         condition = c.LeftToJudgement(text.strip())
     else:
         condition = all_of((condition, *map(c.Assume, context.assumed)))
+    unread_notes += exceptions_left_out(condition, context)
     condition = any_of((conventions.completed(condition, hazard), *map(c.LeftToJudgement, unread_notes)))
     notes = tuple(dict.fromkeys(context.notes))
     return Reading(condition, (*context.unknown, *unread_notes), notes, doubts=tuple(context.doubts))
@@ -188,6 +190,7 @@ def _shared_ending(premise: Tokens, parts: list[_Part]) -> tuple[list[_Part], To
         apart = before[-1] is Sign.COMMA or (" " in last.body[at].gap and not isinstance(before[-1], Sign))
         is_state = isinstance(word, m.State)
         apart |= is_state and isinstance(kind, m.Place) and before[-1] is not Sign.OR
+        apart |= word == _TEMPERATURE and before[-1] in (Sign.GIVEN, Sign.AND)  # of accretion, in every zone
         if apart and word not in said and any(isinstance(earlier, m.Amount) for earlier in before):
             of_zones = isinstance(kind, m.Place) and (word is Sign.UNKNOWN or _is_new_quantity(word, said))
             if of_zones or (is_state and not isinstance(kind, m.Item)):
@@ -256,7 +259,19 @@ def _alternatives(parts: list[_Part], context: Context) -> c.Condition:
     if name := _given_twice(parts, conditions, context):
         context.doubts.append(f"{name} has two values. They may be those of two districts, or of two rows")
         return context.not_understood(parts[0].heads + parts[-1].heads + parts[-1].body)
-    return any_of(_seas_merged(conditions))
+    either = any_of(_seas_merged(conditions))
+    if _last_zone_adds_more(parts[-1], conditions):
+        return context.read_sooner(either, parts[0].heads + parts[-1].body)
+    return either
+
+
+def _last_zone_adds_more(part: _Part, conditions: list[c.Condition]) -> bool:
+    """What only the last zone goes on to say may be meant for them all."""
+    *others, last = map(quantities, conditions)
+    if not others or not isinstance(part.heads[0].meaning, m.Place):
+        return False
+    goes_on = any(token.meaning in (Sign.GIVEN, Sign.AND) for token in part.body)
+    return goes_on and all(other and other < last for other in others)
 
 
 def _given_twice(parts: list[_Part], conditions: list[c.Condition], context: Context) -> str:

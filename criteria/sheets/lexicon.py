@@ -50,6 +50,7 @@ _SNOWFALL = "(?:降雪(?:の深さ|の量|量|深)?|新積雪(?:の深さ|深)?)
 _RAINFALL = "(?:雨量|降水量|降雨量)"
 _THESE = "(?:(?:次|以下|下記)の(?:条件|基準)?)?"
 _DATUM = r"(?:東京湾平均海面(?:\(T\.?P\.?\))?|T\.?P\.?)上?"
+_HEIGHT = rf"(?:標高|海抜)(?:おおむね|概ね|約)?{NUMBER}(?:m|メートル)"
 _INDEX = (
     r"複合基準(?:(?!雨量基準).)*|(?:[(【]土砂災害[)】])?(?:土壌|表面|流域)雨量指数(?:基準値?)?[がは:=]?(?:基準値?(?:以上)?)?"
     rf"(?:\({NUMBER}\)|{NUMBER})?(?:以上)?"
@@ -71,8 +72,9 @@ def _amount(match: Match) -> Meaning:
         return Sign.UNKNOWN
     if match["speed"] and unit not in ("m", "m/s"):
         return Sign.UNKNOWN
-    # 氷点下2~3℃ is below zero at both ends, and -2~2℃ is not.
-    carried = match["sign"] if match["sign"] in ("氷点下", "零下") else None
+    # 氷点下2~3℃ is below zero at both ends, and -2~2℃ and 氷点下2度から2度 are not.
+    is_band = match["first_unit"] and not match.string.startswith("以", match.end())
+    carried = match["sign"] if match["sign"] in ("氷点下", "零下") and not is_band else None
     upto = signed(match["second_sign"] or carried, match["upto"]) if match["upto"] else None
     unit = "m/s" if match["speed"] else unit
     return m.Amount(
@@ -148,6 +150,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     # Whole conditions
     (boilerplate.LIGHTNING, _assumed("lightning_damage")),
     (boilerplate.DAMAGE, Sign.DAMAGE),
+    (boilerplate.GLOSSED, Sign.FILLER),
     (_INDEX, Sign.INDEX),
     (r"雪による視程障害を(?:伴|ともな)(?:う|い|って|った)", _assumed("with_blinding_snow")),
     (r"降?雪を(?:伴|ともな)(?:う|い|って|った)", _assumed("with_snow")),
@@ -188,7 +191,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     (rf"(?:[1一]日の?|日){_RAINFALL}", _quantity("precipitation_24h", _WHOLE_DAY)),
     (rf"(?:[1一]日の?|日){_SNOWFALL}", _quantity("snowfall_24h", _WHOLE_DAY)),
     (rf"{_SNOWFALL}|(?<=[のる])雪(?![{KANJI}])", _quantity("snowfall")),
-    (rf"{_RAINFALL}|(?<=[のる])(?:降水|雨)(?![{KANJI}])", _quantity("precipitation")),
+    (rf"{_RAINFALL}|(?<=[のる])(?:降水|(?:激しい|強い|大)?雨)(?![{KANJI}])", _quantity("precipitation")),
     (r"積雪(?:の深さ|深|量)?", _quantity("snow_depth")),
     (rf"(?:{_DAILY}(?:気温)?(?:[・、,]|{_OR})){{0,2}}{_DAILY}気温(?:のいずれか)?", _temperatures),
     (r"気温", _quantity("temperature")),
@@ -199,7 +202,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     (r"(?:相対)?湿度", _quantity("humidity")),
     (r"最大瞬間風速", Sign.UNKNOWN),  # no reading holds gusts
     (r"日平均風速", _quantity("wind_speed_mean")),
-    (rf"(?:10分間の?)?(?:平均|最大)?風速|(?<=[のる])[強暴]?風(?![{KANJI}])", _quantity("wind_speed")),
+    (rf"(?:10分間の?)?(?:平均|最大)?風速|(?<=[のる])(?:強い?|暴)?風(?![{KANJI}])", _quantity("wind_speed")),
     (r"視程|見通し", _quantity("visibility")),
     (rf"(?:有義)?波高|波の高さ|(?<=[のる])高?波(?![{KANJI}])", _quantity("wave_height")),
     (rf"潮位(?::?(?:標高|{_DATUM})|\((?:標高|{_DATUM})\))?", _quantity("tide_level")),
@@ -208,7 +211,11 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
         Sign.FILLER,
     ),
     # Places. Named seas and districts are found among the words that are left unknown.
-    (rf"標高{NUMBER}(?:m|メートル)(以上|超|以下|未満)(?:の(?:地域|所|ところ))?", _height_band),
+    (rf"{_HEIGHT}(以上|超|以下|未満)(?:の(?:地域|所|ところ))?", _height_band),
+    (
+        rf"(?:山地|山沿い|山間部|平地|平野部)\({_HEIGHT}(以上|超|以下|未満)(?:の(?:地域|所|ところ))?\)",
+        _height_band,
+    ),
     (rf"[{KANJI}]{{1,4}}湖を除く地域|陸上", m.Place(m.LAND)),
     (r"(?:山地|山沿い|山間部)(?:を除く|以外の)(?:地域)?", m.Place((Zone.LOWLAND,))),
     (r"海上を除く(?:地域)?", m.Place(m.LAND)),
@@ -216,6 +223,7 @@ _WORDS: list[tuple[str, Meaning | Callable[[Match], Meaning]]] = [
     (r"平坦地以外|山地|山沿い?|山間(?:部|地)|山岳(?:部|地帯?)|山間", m.Place((Zone.UPLAND,))),
     (r"(?:その(?:他|ほか)|(?:上記|それ)以外)の(?=陸上|海上|平地|山地)", Sign.FILLER),
     (r"(?:その(?:他|ほか)|(?:上記|それ)以外)(?:の(?:地域|地方))?", m.REST),
+    (r"(?:を除く|以外の)(?:地域|地方)", m.ALL_BUT),
     (r"高冷地", m.Place((Zone.UPLAND,), "height_band")),
     (r"平地部?|平野部?|平坦[地部]", m.Place((Zone.LOWLAND,))),
     (r"海上|外海|湖上", m.Place((Zone.SEA,))),

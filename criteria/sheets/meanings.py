@@ -158,4 +158,5 @@ LAND = (Zone.LOWLAND, Zone.UPLAND)
 EVERYWHERE = tuple(Zone)
 WHOLE_ZONES = ("", "height_band")  # the assumptions of places that fill their zones
 REST = Place((), "rest")  # その他, before the other places are known
+ALL_BUT = Place((), "all_but")  # を除く地域, before it is joined to the district that it leaves out
 SNOW_LIES = State(Assume("snow_cover"))

@@ -100,19 +100,23 @@ def doubts_about(condition: c.Condition, hazard: str, level: Level) -> list[str]
         elif isinstance(node, c.Compare):
             kinds.add(_kind(node.quantity))
             reasons += filter(None, [_doubt(node, hazard, level)])
-        elif isinstance(node, c.All) and hazard == "low_temperature" and _is_mild_for_winter(node):
-            reasons.append("a winter minimum above 0 °C may have lost its minus sign")
+        elif hazard == "low_temperature" and _has_lost_a_minus(node):
+            reasons.append("a minimum above 0 °C may have lost its minus sign")
     measured = any(isinstance(node, c.Compare) for node in c.walk(condition))
     if measured and not reasons and not kinds & _ESSENTIAL.get(hazard, kinds):
         reasons.append(f"it lacks what every row for {name} measures")
     return list(dict.fromkeys(reasons))
 
 
-def _is_mild_for_winter(node: c.All) -> bool:
-    minima = (
-        part for part in c.walk(node) if isinstance(part, c.Compare) and part.quantity == "temperature_min"
-    )
-    return c.Season("$winter") in node.parts and any(value > 0 for part in minima for value in _values(part))
+def _has_lost_a_minus(node: c.Condition) -> bool:
+    """A minimum above 0 °C in winter, or beside one below it in the same season."""
+    nodes = list(c.walk(node))
+    compared = (part for part in nodes if isinstance(part, c.Compare) and part.quantity == "temperature_min")
+    minima = [value for part in compared for value in _values(part)]
+    seasons = {part for part in nodes if isinstance(part, c.Season)}
+    if not minima or max(minima) <= 0:
+        return False
+    return min(minima) < 0 if not seasons else isinstance(node, c.All) and seasons == {c.Season("$winter")}
 
 
 def suits(what: str | c.Condition, hazard: str) -> bool:

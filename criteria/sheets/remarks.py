@@ -137,7 +137,14 @@ def _applied(words: str, before: list[Token], context: Context) -> bool:
     if footnote is None or (footnote.wind_speeds and not _excepted(before, footnote.wind_speeds)):
         return False
     context.references += footnote.references
+    context.exceptions |= {station: words for station, _ in footnote.wind_speeds}
     return True
+
+
+def exceptions_left_out(condition: c.Condition, context: Context) -> list[str]:
+    """The footnotes whose values qualify words that were not understood."""
+    used = {station for node in c.walk(condition) if isinstance(node, c.Where) for station in node.only}
+    return list(dict.fromkeys(words for station, words in context.exceptions.items() if station not in used))
 
 
 def _excepted(tokens: list[Token], wind_speeds: tuple[tuple[str, float], ...]) -> bool:

@@ -61,7 +61,22 @@ def read_sentence(
         ]
     except Unreadable:
         return context.not_understood(tokens)
-    return context.settled(_joined(_sharing_runs(clauses), context), tokens)
+    lines = _lines_as_alternatives(clauses, context)
+    is_assumed = lines != clauses
+    condition = context.settled(_joined(_sharing_runs(lines), context), tokens)
+    return context.read_sooner(condition, tokens) if is_assumed else condition
+
+
+def _lines_as_alternatives(clauses: list[_Clause], context: Context) -> list[_Clause]:
+    """Any one cause of a thaw may be enough, so a line that only adds another is taken as an alternative."""
+    linked: list[_Clause] = []
+    has_premise = context.hazard == "snowmelt"
+    for clause in clauses:
+        has_premise |= context.hazard == "avalanche" and clause.link is _Link.GIVEN
+        begins_line = context.lines[: clause.tokens[0].start].endswith("\n")
+        is_loose = bool(linked) and has_premise and begins_line and clause.link is _Link.NONE
+        linked.append(replace(clause, link=_Link.OR) if is_loose else clause)
+    return linked
 
 
 def _split(tokens: Tokens) -> list[tuple[frozenset[m.Meaning], Tokens]]:

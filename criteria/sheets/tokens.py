@@ -108,6 +108,12 @@ def _headings(words: list[Token], text: str) -> list[Token]:
     tokens: list[Token] = []
     for word in words:
         last = tokens[-1] if tokens else None
+        if word.meaning == m.ALL_BUT:
+            # The district cannot be placed, so the value of the rest is judged there too.
+            if last and last.meaning == m.Place(()):
+                tokens[-1] = replace(last, meaning=m.Place(m.EVERYWHERE, "sooner_reading"), end=word.end)
+                continue
+            word = replace(word, meaning=Sign.UNKNOWN)
         if last and isinstance(word.meaning, m.Place) and word.gap in ("の", ""):
             if last.meaning == m.Place(m.EVERYWHERE):
                 tokens[-1] = replace(last, meaning=word.meaning, end=word.end)

@@ -37,6 +37,12 @@ heavy_rain 雨量が1時間に33ミリ、3時間に55ミリを超える場合
     1 h precipitation > 33 mm | 3 h precipitation > 55 mm
 """
 BRACKETS_AND_EXCEPTIONS = """
+heavy_snow 12時間降雪の深さが平地で18cm、山地(標高おおむね300m以上)で33cm
+    lowland: 12 h snowfall ≥ 18 cm | upland: 12 h snowfall ≥ 33 cm and $height_band
+low_temperature 最低気温-6℃以下(ただし、12月~3月)
+    in 12-01..03-31 and minimum ≤ -6 °C
+heavy_snow 架空周辺 12時間降雪の深さ33cm 架空周辺を除く地域 12時間降雪の深さ18cm
+    ?「架空周辺 12時間降雪の深さ33cm」 | 12 h snowfall ≥ 18 cm and $sooner_reading
 fog 視程が陸上で120m(山地では80m)未満
     land: (lowland, sea: visibility < 120 m) or (upland: visibility < 80 m)
 wind 11m/s(寺泊・えりも岬は17m/s)
@@ -55,6 +61,8 @@ snowstorm 陸上 11m/s 雪による視程障害を伴う 海上 17m/s
     land: wind ≥ 11 m/s and $with_blinding_snow | (sea: wind ≥ 17 m/s) and $with_snow
 """
 SAID_ONCE = """
+snow_accretion 24時間降雪の深さが平地で18cm以上、山地で33cm以上で気温が氷点下1度から2度
+    ((lowland: 24 h snowfall ≥ 18 cm) or (upland: 24 h snowfall ≥ 33 cm)) and ≥ -1 °C and ≤ 2 °C
 low_temperature 最低気温が平地は氷点下6度以下、山沿いは同9度以下
     lowland: minimum ≤ -6 °C | upland: minimum ≤ -9 °C
 low_temperature 6月(最高気温)平年より4℃以上低い 1月(最低気温)同7℃以上低い
@@ -67,6 +75,12 @@ wind 陸上、海上とも11m/s
     land: wind ≥ 11 m/s | sea: wind ≥ 11 m/s
 """
 VERBS_AND_DAMAGE = """
+fog 濃霧(視程150m以下)のため、交通機関に支障が生じるおそれがある場合
+    visibility ≤ 150 m
+thunder 落雷等で被害が予想される場合
+    $lightning_damage
+low_temperature 最低気温-6℃以下で、水道管の凍結や破裂による被害が予想される場合
+    minimum ≤ -6 °C
 low_temperature 平均気温が平年を3℃以上下回る状態が2日間続き、その後さらに3日以上続くと見込まれるとき
     daily mean against normal ≤ -3 °C on 2 days running and 3 more
 fog 濃霧のため交通機関に著しい支障を及ぼすおそれがある場合で、視程が120mを下まわるとき
@@ -111,6 +125,10 @@ avalanche 次の条件をすべて満たす場合 ア 積雪55cm以上 イ 24時
     snow depth ≥ 55 cm and 24 h snowfall ≥ 33 cm
 """
 AND_OR_OR = """
+avalanche 積雪55cm以上で⏎最高気温9℃以上⏎降雨
+    snow depth ≥ 55 cm and (maximum ≥ 9 °C or $rain) and $sooner_reading
+low_temperature 最低気温が平地で-6℃以下、山地で-9℃以下で風速6m/s以上
+    ((lowland: minimum ≤ -6 °C) or (upland: minimum ≤ -9 °C and wind ≥ 6 m/s)) and $sooner_reading
 avalanche 積雪55cm以上 24時間降雪の深さ33cm以上
     (snow depth ≥ 55 cm or 24 h snowfall ≥ 33 cm) and $sooner_reading
 avalanche 積雪55cm以上かつ最高気温9℃以上又は24時間降雪33cm以上
@@ -151,6 +169,11 @@ def test_an_assumed_reading_is_reported():
     (row,) = compiled("なだれ注意報\t積雪55cm以上 24時間降雪の深さ33cm以上").rows
     assert (row.fate, row.assumptions) == (Fate.ASSUMED, ("sooner_reading",))
     assert "can be read in two ways" in row.notes[0]
+
+
+def test_a_footnotes_value_is_quoted_where_its_wording_is_not_understood():
+    said = meaning("wind", "北寄りの風11m/s*1", footnotes={"*1": "寺泊は13m/sとする。"})
+    assert said == "?「北寄りの風11m/s*1」 | ?「寺泊は13m/sとする。」"
 
 
 def test_rain_beside_a_soil_index_stays_with_heavy_rain():

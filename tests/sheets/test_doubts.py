@@ -30,6 +30,12 @@ def doubtful(text):
         ),
         ("最小湿度38% 実効湿度63%*3", "風速8m/s以上", "乾燥", "lacks what every row for 乾燥 measures"),
         ("最低気温－7℃", "最低気温7℃", "低温", "lost its minus sign"),
+        (
+            "夏期:最低気温16℃以下が2日以上継続 冬期:",
+            "山地 最低気温9℃以下 平地 ",
+            "低温",
+            "lost its minus sign",
+        ),
     ],
 )
 def test_a_slip_makes_its_row_doubtful(old, new, label, reason):

@@ -1,5 +1,6 @@
 """Sheets as Chromium prints them, and as `pdftotext -layout` then writes them."""
 
+import re
 import shutil
 import subprocess
 
@@ -66,6 +67,14 @@ def test_text_lined_up_with_spaces_gives_the_same_rules(shared, page, town, pape
 
 def test_so_does_the_web_page_itself():
     assert imported(web_page(sheet_text()).encode()) == essentials(compiled(sheet_text()))
+
+
+def test_a_warnings_name_that_wraps_onto_its_own_line_is_no_label(shared, page):
+    text = (shared / "sheets" / "saza.txt").read_text("utf-8")
+    lined_up = laid_out(printed(page, text, "body { font-size: 8pt }", format="A3")).decode()
+    wrapped = re.sub("(?<=別紙2-2のレベル4)(土砂災害危険警報)", f"\n{' ' * 60}\\1\n{' ' * 60}", lined_up)
+    assert wrapped != lined_up
+    assert imported(wrapped.encode()) == essentials(compiled(text))
 
 
 def test_radicals_and_dots_are_folded():
