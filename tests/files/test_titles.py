@@ -22,6 +22,10 @@ def one(saved, text, **settings):
         ("風速・風向_平均風速 (m/s)", "wind_speed", 20),
         ("風速(kt)", "wind_speed", 10.288889),
         ("時間雨量(mm)", "precipitation_1h", 20),
+        ("一時間降水量", "precipitation_1h", 20),
+        ("snow_cover_cm", "snow_depth", 20),
+        ("temperature_2m", "temperature", 20),
+        ("snow12h", "snowfall_12h", 20),
         ("前１時間降水量", "precipitation_1h", 20),
         ("降水量(前1h) mm", "precipitation_1h", 20),
         ("10分雨量", "precipitation_10m", 20),
@@ -59,6 +63,8 @@ def test_titles_of_timed_values(saved, title, element, value):
         ("降水量 (mm)", "precipitation_day"),
         ("合計降雪", "snowfall_day"),
         ("最深積雪", "snow_depth_max"),
+        ("precip-accum_mm", "precipitation_day"),
+        ("temperature_2m_min", "temperature_min"),
         ("tmin", "temperature_min"),
         ("max_wind_speed_ms", "wind_speed_max"),
         ("avg_temperature_c", "temperature_mean"),
@@ -284,3 +290,32 @@ def test_a_note_is_said_once_for_a_file_and_not_for_every_file(saved):
 def test_forecasts_keep_their_run_and_source(saved):
     text = "station,日時,発表時刻,source,風速\n1,2022/2/6 13:00,2022/2/6 9:00,open-meteo,22\n"
     assert read(saved(text)).records == [at(13, issued=at(9)["time"], source="open-meteo", wind_speed=22)]
+
+
+def test_a_plain_title_beside_the_days_extremes_is_the_mean(saved):
+    (day,) = one(saved, "日付,気温,最高気温,最低気温\n2022/2/6,1,4,-3\n").records
+    assert day["temperature_mean"] == 1
+    (day,) = one(saved, "日付,気温,最高気温\n2022/2/6,1,4\n").records
+    assert "temperature_mean" not in day
+
+
+@pytest.mark.parametrize(
+    "cell", ["2022-02-05 15:00:00+00:00", "2022-02-05T15:00:00.000Z", "2022-02-06T00:00Z", "2022-02-06 24:00"]
+)
+def test_a_day_may_be_written_as_an_instant(saved, cell):
+    expected = [{"station": "1", "date": "2022-02-06", "temperature_min": -3}]
+    assert one(saved, f"date,temperature_min\n{cell},-3\n").records == expected
+    assert one(saved, f'{{"station": "1", "date": "{cell}", "temperature_min": -3}}\n').records == expected
+
+
+def test_the_keys_of_amedas_json_are_titles(saved):
+    result = one(saved, "amdno,time,temp,wind,snow,precipitation10m\n14163,2022-02-06 13:00,-3,19,66,0.5\n")
+    assert result.records == [
+        at(13, "14163", temperature=-3, wind_speed=19, snow_depth=66, precipitation_10m=0.5)
+    ]
+
+
+def test_open_meteos_variables_are_not_given_our_units(saved):
+    result = one(saved, "date,temperature_2m,wind_speed_10m,snow_depth\n2022-02-06 04:00Z,-3,36,0.66\n")
+    assert result.records == [at(13, temperature=-3)]
+    assert any("'wind_speed_10m=wind_speed:UNIT'" in note for note in result.notes)

@@ -131,7 +131,11 @@ class TimeColumn:
         if math.isinf(day + clock):
             example = "date like 2022-02-06" if self._daily else "time like 2022-02-06 13:00"
             raise InputError(f"{quoted(cell)} is not a {example}")
-        return day + DAY - JST_OFFSET if self._daily else day + clock
+        if not self._daily:
+            return day + clock
+        # Data frames and JavaScript write a Japanese date in UTC, as 15:00 of the day before.
+        begins_next_day = clock == DAY - JST_OFFSET and "24" not in rest
+        return day + DAY * (1 + begins_next_day) - JST_OFFSET
 
     def _date(self, text: str) -> tuple[float, str]:
         """The date that a text begins with, as its midnight in UTC, and the rest of the text."""

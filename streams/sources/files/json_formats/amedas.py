@@ -7,7 +7,7 @@ from typing import Any
 from criteria.errors import InputError, quoted
 from streams.sources.context import ReadContext
 
-_ELEMENTS = {
+ELEMENTS = {
     "temp": "temperature",
     "humidity": "humidity",
     "wind": "wind_speed",
@@ -33,7 +33,7 @@ _STATION = re.compile(r"(?<![0-9])[0-9]{5}(?![0-9])")
 
 def is_amedas(document: dict[str, Any]) -> bool:
     return any(
-        key.isdigit() and isinstance(entry, dict) and not entry.keys().isdisjoint(_ELEMENTS)
+        key.isdigit() and isinstance(entry, dict) and not entry.keys().isdisjoint(ELEMENTS)
         for key, entry in document.items()
     )
 
@@ -69,10 +69,10 @@ def items(
             context.skip(origin, f"{quoted(entry)} is not an object of elements")
             continue
         reading: dict[str, object] = {"station": station, "time": time}
-        for key in filter(_ELEMENTS.__contains__, entry):
+        for key in filter(ELEMENTS.__contains__, entry):
             pair = entry[key]
             if isinstance(pair, list) and len(pair) == 2:
-                reading[_ELEMENTS[key]] = _value(key, *pair)
+                reading[ELEMENTS[key]] = _value(key, *pair)
             elif pair is not None:
                 context.skip(origin, f"{key} is {quoted(pair)}, not a value and its flag")
         readings.append(reading)

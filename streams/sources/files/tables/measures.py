@@ -16,6 +16,7 @@ from streams.sources.files.tables.vocabulary import TOTALS
 from streams.sources.tabular.cells import NumberColumn
 
 NOT_JUDGED = "not an element that is judged"
+NO_UNIT = "its title gives no unit"
 NOT_UNDERSTOOD = "its title is not understood"
 
 _FLAGS = ("quality", "quality_so_far", "nothing", "gauge", "mark")
@@ -63,13 +64,13 @@ def measure(draft: Draft, position: int, field: str) -> Measure:
     return Measure(position, numbers, zero=datum or 0)
 
 
-def option_for(title: Title, meaning: str = "") -> str:
+def option_for(title: Title, meaning: str = "", unit: str = "") -> str:
     """The --column that would have a column read."""
     name = title.stem.replace("wind", "wind_speed") if not title.quantity else title.quantity
     close = (
         get_close_matches(name, ELEMENTS, n=1, cutoff=0.7) if not title.unknown or not title.quantity else []
     )
-    return f"--column {quoted(f'{title.text}=' + (meaning or (close[0] if close else 'ELEMENT')))}"
+    return f"--column {quoted(f'{title.text}=' + (meaning or (close[0] if close else 'ELEMENT')) + unit)}"
 
 
 def _field(draft: Draft, position: int, timing: Timing) -> str:
@@ -88,8 +89,8 @@ def _field(draft: Draft, position: int, timing: Timing) -> str:
         and not title.field
         and title.quantity not in ("temperature", "humidity")
     ):
-        raise _UnusableError("its title gives no unit")
-    return _timed(title, timing) if timing.time else _daily(title)
+        raise _UnusableError(NO_UNIT)
+    return _timed(title, timing) if timing.time else _daily(title, draft.titles)
 
 
 def _timed(title: Title, timing: Timing) -> str:
@@ -104,18 +105,26 @@ def _timed(title: Title, timing: Timing) -> str:
     raise _UnusableError(NOT_JUDGED)
 
 
-def _daily(title: Title) -> str:
+def _daily(title: Title, titles: list[Title]) -> str:
     statistics = title.statistics - {"day", "normal"}
     if title.quantity in TOTALS:
         endings = ["day"] if statistics <= {"sum"} and title.span in (0, DAY) else []
     else:
         endings = sorted(statistics) or ["max"] * (title.quantity == "snow_depth")
+        endings = endings or ["mean"] * _has_its_extremes(title, titles)
         if not endings and f"{title.quantity}_mean" in DAILY_ELEMENTS:
             raise _UnusableError("its rows are days, and it does not say whether it is a mean or an extreme")
     element = "_".join([title.quantity, *endings, *(title.statistics & {"normal"})])
     if element not in DAILY_ELEMENTS:
         raise _UnusableError(NOT_JUDGED)
     return element
+
+
+def _has_its_extremes(title: Title, titles: list[Title]) -> bool:
+    """Beside columns for each of the day's extremes, a plain 気温 can only be the mean."""
+    named = {word for other in titles if other.quantity == title.quantity for word in other.statistics}
+    extremes = {word for word in ("min", "max") if f"{title.quantity}_{word}" in DAILY_ELEMENTS}
+    return "mean" not in named and extremes <= named
 
 
 def _usual_unit(draft: Draft, position: int, element: str) -> str:

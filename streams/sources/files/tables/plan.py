@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from criteria.errors import quoted
 from criteria.times import JST_OFFSET
-from streams.sources.files.tables import latest, past_search, rivers
+from streams.sources.files.tables import json_names, latest, past_search, rivers
 from streams.sources.files.tables.draft import Draft
 from streams.sources.files.tables.header import Header, find_header, is_called, with_hint
 from streams.sources.files.tables.hour_columns import series_by_hour
@@ -94,6 +94,7 @@ def _complete_titles(draft: Draft) -> None:
         header.format = _DOWNLOAD
     latest.recognise(header, draft.name.name)
     rivers.recognise(header)
+    json_names.recognise(draft)
 
 
 def _series_by_station(draft: Draft, timing: Timing) -> list[Series]:

@@ -6,13 +6,13 @@ from dataclasses import replace
 from criteria.errors import InputError
 from streams.sources.description import ColumnUse, Description, zone_name
 from streams.sources.files.tables.draft import Draft, listed
-from streams.sources.files.tables.measures import NOT_JUDGED, option_for
+from streams.sources.files.tables.measures import NO_UNIT, NOT_JUDGED, option_for
 from streams.sources.files.tables.titles import Title
 
 
 def note_unread(draft: Draft) -> None:
     if ignored := _ignored(draft):
-        options = (option_for(draft.titles[at]) for at, why in ignored.items() if "title" in why)
+        options = (_option(draft.titles[at], why) for at, why in ignored.items() if "title" in why)
         option = next((option for option in options if "ELEMENT" not in option), "")
         draft.note(
             f"ignored columns: {_by_reason(draft)}" + (option and f". To have one read, pass {option}")
@@ -24,12 +24,17 @@ def note_unread(draft: Draft) -> None:
 
 
 def nothing_to_read(draft: Draft) -> InputError:
-    mendable = (draft.titles[at] for at, why in draft.ignored.items() if why != NOT_JUDGED)
-    example = option_for(next((title for title in mendable if title.text), Title("TITLE")))
+    mendable = ((draft.titles[at], why) for at, why in draft.ignored.items() if why != NOT_JUDGED)
+    example = next((_option(title, why) for title, why in mendable if title.text), option_for(Title("TITLE")))
     return InputError(
         "no column is an element such as temperature or snow_depth: "
         f"it has {_by_reason(draft) or 'only times'}. Say which is, as with {example}"
     )
+
+
+def _option(title: Title, why: str) -> str:
+    """Without its unit, the option would have km/h read as m/s."""
+    return option_for(title, unit=":UNIT" * (why == NO_UNIT))
 
 
 def describe(draft: Draft, offset: int, ids: Mapping[str, str | int]) -> None:

@@ -34,7 +34,7 @@ ZONES = {"jst", "utc", "gmt", "日本時間"}
 PLACES = {
     "station": re.compile(
         "地点|観測所|観測点|観測局|測定局|局名|局番|測候所|気象台|官署|都市|場所|地名|市区?町村|アメダス|拠点|現場|港名"
-        "|station|^stn|^site|location|^city|^place|^town|^point|amedas|blockno"
+        "|station|^stn|^site|location|^city|^place|^town|^point|amedas|amdno|blockno"
     ),
     "region": re.compile("府県|県名|^県$|地方|地域|地区|エリア|^pref|precno|region|^area"),
     "label": re.compile("^(?:名前|名称|番号|コード|id|no|code|name|(?:sensor|device|gauge)(?:id|name)?)$"),
@@ -55,7 +55,7 @@ _STATISTICS = {
     "mean": "平均 mean avg ave average",
     "min": "最低 最小 min minimum lowest",
     "max": "最高 最大 最深 max maximum highest",
-    "sum": "合計 sum total",
+    "sum": "合計 sum total accum amount",
     "normal": "平年値 normal",
     "day": "日 日別 daily",
 }
@@ -82,9 +82,9 @@ JAPANESE = (
         },
     )
     | _words("group", {"wind_speed": "風", "snow": "雪"})
-    | _words("span", {"1時間": "時間"})
+    | _words("span", {"1時間": "時間 一時間"})
     | _words("statistic", _STATISTICS)
-    | _words("filler", {"": "の 値 現在 前 観測 毎時 - /"})
+    | _words("filler", {"": "の 値 内 現在 前 観測 毎時 - /"})
 )
 
 ENGLISH = (
@@ -98,12 +98,13 @@ ENGLISH = (
             "visibility": "visibility vis",
             "precipitation": "precipitation precip prcp rain rainfall",
             "snowfall": "snowfall",
-            "snow_depth": "snowdepth",
-            "sunshine": "sunshine sunshineduration",
+            "snow_depth": "snowdepth snowcover",
+            "sunshine": "sunshine sunshineduration sunlit",
             "wave_height": "waveheight significantwaveheight",
             "tide_level": "tidelevel tide",
             "water_level": "waterlevel",
-            "other": "direction dir wdir gust gusts pressure dew dewpoint vapor radiation solar weather cloud",
+            "other": "direction winddirection dir wdir gust gusts inst pressure dew dewpoint dewtemp"
+            " vapor radiation solar weather cloud cloudcover period",
         },
     )
     | _words("group", {"wind_speed": "wind"})
@@ -117,7 +118,7 @@ JAPANESE_WORD = re.compile(
 )
 # The English words that people also write as two.
 _PAIRS = (
-    "air_temp(?:erature)?|sea_temperature|relative_humidity|wind_speed|snow_depth|sunshine_duration"
+    "air_temp(?:erature)?|sea_temperature|relative_humidity|wind_speed|snow_(?:depth|cover)|sunshine_duration"
     "|(?:significant_)?wave_height|tide_level|water_level"
 )
 ENGLISH_WORD = re.compile(rf"(?:{_PAIRS})(?![^_])|[^_]+")
