@@ -137,6 +137,13 @@ def test_a_refused_alert_is_written_down_and_outlasts_a_restart(state):
     assert sorted(hook.taken, key=first.written.index) == first.written
 
 
+def test_one_refusal_shows_on_the_page(state):
+    with Hook(status=400) as hook:
+        run = Run(state, hook)
+        run.play(snow(0, 30), until=lambda: run.watcher.local.status.undelivered)
+    assert f"has refused {len(run.written)} (undelivered.jsonl" in run.watcher.local.status.undelivered
+
+
 def name_of(hook):
     return Delivery(Webhook(hook.url, None), Subscription()).name
 

@@ -45,9 +45,17 @@ class LocalEngine:
         self.status.jma.take(news)
 
     def undelivered(self) -> str:
-        return delivery_problems(self._deliveries)
+        """For the page. One refusal leaves the probes content, but someone has not been told."""
+        refusals = (
+            f"{each.target} has refused {len(each.set_aside)} (undelivered.jsonl has the reason)"
+            for each in self._deliveries
+            if each.set_aside
+        )
+        return delivery_problems(self._deliveries) or "; ".join(refusals)
 
     def routes(self, token: str | None) -> list[web.RouteDef]:
         # Probes are answered on the loop that judges, so any answer means that it is not stuck.
-        open_to_all = self.metrics.routes(lambda: "", lambda: self.undelivered() or self.status.problem)
+        open_to_all = self.metrics.routes(
+            lambda: "", lambda: delivery_problems(self._deliveries) or self.status.problem
+        )
         return [*status_routes(self.status, token), *open_to_all]
