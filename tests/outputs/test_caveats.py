@@ -14,6 +14,7 @@ from streams.outputs.notify.slack import slack_message
 from tests.outputs.episodes import episode
 from tests.outputs.test_xml import texts
 
+DECLARED = {"quantity": "judgement", "value": 3, "threshold": None, "unit": ""}
 CAVEATS = [
     ({"basis": "forecast"}, "forecast", "予測", "Likely", ("basis", "forecast")),
     ({"estimated": True}, "estimate", "推定値", "Likely", ("estimated", "true")),
@@ -59,6 +60,15 @@ def test_the_grounds_name_the_doubted_value_and_the_silent_stations():
     silent = clear | {"unheard": list("abcdefghijkl")}
     assert ENGLISH.grounds(silent).startswith("not heard from: a, b, c, d, e, f, g, h, i, j, and 2 more; ")
     assert parameters(cap_message(silent))["unheard"].endswith("k,l")
+
+
+def test_an_operators_judgement_is_not_called_observed_and_keeps_its_own_words():
+    note = "for 2h, until dark; 当直; until 2022-02-06T18:00:00+09:00"
+    (alert,) = episode("warning", evidence=[DECLARED | {"note": note}])
+    assert ENGLISH.headline(alert).endswith("criteria reached (operator's judgement)")
+    assert JAPANESE.grounds(alert) == "担当者の判断（for 2h, until dark; 当直; 2022-02-06 18:00まで）"
+    assert texts(cap_message(alert), "certainty") == ["Likely"] * 2
+    assert parameters(cap_message(alert))["judgement"] == "true"
 
 
 def test_lost_data_is_never_called_observed():

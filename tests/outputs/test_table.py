@@ -90,10 +90,12 @@ def test_grounds_give_the_onset_the_worst_cell_and_the_assumptions():
     fields = {"basis": "forecast", "onset": "2022-02-07T01:00:00+09:00", "assumptions": ["about"]}
     (alert,) = episode("urgent", "landslide", evidence=[cells | {"unit": ""}], **fields)
     assert ENGLISH.grounds(alert) == (
-        "forecast for 2022-02-07 01:00; soil water index 201.5 ≥ 180 at 52341613, the worst of 12 cells; "
-        "assumes the margin in “about”"
+        "forecast for 2022-02-07 01:00; soil water index 201.5 ≥ 180 at 52341613 [34.763N 134.794E], "
+        "the worst of 12 cells; assumes the margin in “about”"
     )
-    assert "土壌雨量指数 201.5 ≥ 180（格子52341613など12格子）" in JAPANESE.grounds(alert)
+    assert "土壌雨量指数 201.5 ≥ 180（格子52341613［北緯34.763 東経134.794］など12格子）" in JAPANESE.grounds(
+        alert
+    )
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from streams.outputs.status import EngineStatus
 from streams.outputs.status.assumed import assumed_in_words
 from streams.outputs.status.board import cell_of
 from tests.jma.generated import parsed
+from tests.outputs.episodes import episode
 from tests.status import japan
 from tests.status.site import OTARU, THIS_HOUR, Listed, hourly, serving, snowy_alerts, snowy_engine
 
@@ -249,3 +250,13 @@ def test_the_token_guards_every_route_and_is_never_logged(site, caplog):
             assert {guarded.get(path, Authorization=header)[0] for header in wrong} == {401}
     assert "/api/levels" in caplog.text
     assert "s3cret" not in caplog.text
+
+
+def test_of_one_time_a_warning_is_listed_above_the_clears():
+    chains = {"a": "advisory none", "b": "advisory warning", "c": "warning unknown", "d": "warning none"}
+    source, time = Listed([]), format_time(THIS_HOUR)
+    source.recent.add(
+        alert for area, levels in chains.items() for alert in episode(levels, area=area, time=time)
+    )
+    listed = [(alert["area"], alert["level"]) for alert in source.recent.newest_first()]
+    assert listed[:4] == [("b", "warning"), ("b", "advisory"), ("c", "unknown"), ("c", "warning")]

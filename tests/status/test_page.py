@@ -150,7 +150,7 @@ def test_jmas_warnings_are_marked_as_its_own_where_higher_and_when_stale(page, s
     now = int(time.time())
     site.source.jma.take(parsed("VPWW58", now, "05 発表", headline="<i>暴風</i>に警戒"))
     site.source.jma.take(parsed("VPWW60", now, "12 発表"))
-    site.source.jma.take(FeedCheck(now - HOUR, now - HOUR))
+    site.source.jma.take(FeedCheck(now - 3 * HOUR, now - 3 * HOUR))
     expect(page.locator("#board .higher")).to_have_accessible_name(re.compile("Storm: Below.* JMA: Warning"))
     expect(cell(page, "heavy_snow")).to_contain_text("JMA Adv")
     expect(page.locator("[data-kind=higher]")).to_have_text("1JMA is higher")
@@ -263,3 +263,26 @@ def test_on_a_phone_nothing_runs_off_the_screen(browser, site):
         cell(page, "fog").tap()
         expect(page.locator(".check").first).to_contain_text("5,000 m")
         assert page.locator("#why").evaluate("why => why.scrollWidth") == 360
+
+
+def test_a_search_narrows_the_recent_alerts(page, site):
+    site.judge(hourly(THIS_HOUR, snowfall_1h=[20]))
+    expect(page.locator("#alerts")).to_contain_text("Otaru City")
+    page.locator("#search").fill("noda")
+    expect(page.locator("#alerts")).to_have_text("None yet.")
+
+
+def test_a_level_is_tagged_as_a_forecasts_only_until_it_is_measured(page, site):
+    site.judge(hourly(THIS_HOUR + HOUR, issued=THIS_HOUR - HOUR, wind_speed=[14, 15]))
+    cell(page, "wind").click()
+    expect(page.locator(".standing .caveat")).to_have_text("on a forecast")
+    site.judge(hourly(THIS_HOUR, wind_speed=[13.5]))
+    expect(page.locator(".standing .caveat")).to_have_count(0)
+    expect(page.locator(".standing")).to_contain_text("Gale Advisory")
+
+
+def test_what_is_lacking_is_said_in_japanese(browser, site):
+    with visit(browser, f"{site.url}?lang=ja#area={OTARU}&hazard=heavy_snow") as page:
+        expect(page.locator("#reasons")).to_contain_text(
+            "不足：2地点以上の50年に一度の積雪深（snow_depth_50y）"
+        )

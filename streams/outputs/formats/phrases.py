@@ -8,7 +8,8 @@ from criteria.records.alerts import Alert, Evidence
 from criteria.rules.assumption_words import assumption_words
 from criteria.series.labels import label_of
 from criteria.vocabulary import HAZARDS, Level
-from streams.outputs.formats.wording import PHRASES, UNITS_IN_JAPANESE, note_in_japanese
+from streams.outputs.formats.notes import note_in_japanese, suspicion_in_japanese, unit_in_japanese
+from streams.outputs.formats.wording import PHRASES
 
 SHOWN_EVIDENCE = 4  # the record itself holds the rest
 SHOWN_UNHEARD = 10
@@ -30,13 +31,15 @@ def named_level(alert: Alert) -> Level:
 
 
 def rests_on(alert: Alert) -> list[str]:
-    """Which of `forecast`, `estimate` and `suspect` hold. With none, it rests on sound measurements."""
+    """Which of `forecast`, `estimate`, `suspect` and `judgement` hold. With none, sound measurements do."""
     if alert["action"] == "expire":
         return ["nothing"]  # whatever its `basis` says
     marks = {
         "forecast": alert["basis"] == "forecast",
         "estimate": alert.get("estimated"),
         "suspect": alert.get("suspect"),
+        "judgement": Level(alert["level"]).rank > 0
+        and [item["quantity"] for item in alert["evidence"]] == ["judgement"],
     }
     return [name for name, holds in marks.items() if holds]
 
@@ -48,6 +51,7 @@ def standing(alert: Alert) -> dict[str, str]:
         "basis": "none" if "nothing" in marks else alert["basis"],
         "estimated": "true" if "estimate" in marks else "",
         "suspect": "true" if "suspect" in marks else "",
+        "judgement": "true" if "judgement" in marks else "",
         "unheard": printable(",".join(alert.get("unheard", ()))),
         "assumptions": printable(",".join(alert["assumptions"])),
     }
@@ -78,7 +82,7 @@ class Language:
     def grounds(self, alert: Alert) -> str:
         """Why the level changed: what that rests on, who was not heard from, the evidence, the assumptions."""
         if alert["action"] == "expire":
-            notes = [self._note(item["note"]) for item in alert["evidence"] if item.get("note")]
+            notes = [self._note(item) for item in alert["evidence"] if item.get("note")]
             parts = [self.phrases["lost"], *notes, *self._unheard(alert)]
         elif "replaced_by" in alert:
             heir = HAZARDS.get(alert["replaced_by"])
@@ -100,7 +104,7 @@ class Language:
             if mark == "forecast" and Level(alert["level"]).rank > 0:
                 onset = minute(alert["onset"]).removeprefix(f"{alert['time'][:10]} ")
                 parts.append(self.phrases["onset"].format(onset))
-            else:
+            elif mark != "judgement":  # its evidence says so
                 parts.append(self.phrases[f"on {mark}"])
         return parts + self._unheard(alert)
 
@@ -123,30 +127,42 @@ class Language:
         river = self.phrases["river"].format(item["river"]) if item.get("river") else ""
         if "cell" in item:
             count = item.get("cells", 1)
-            return river + self.phrases["cells" if count > 1 else "cell"].format(item["cell"], count)
+            return river + self.phrases["cells" if count > 1 else "cell"].format(
+                self._cell(item["cell"]), count
+            )
         return river + self.phrases["station"].format(item["station"]) if item.get("station") else river
+
+    def _cell(self, code: str) -> str:
+        """With its position, which a reader of chat can put into any map."""
+        if not (len(code) == 8 and code.isdecimal()):
+            return code
+        # As `places.centres`, which would make `kijun tail` load numpy.
+        north, east = (80 * int(code[2 * at : 2 * at + 2]) + int(code[4 + at :: 2]) + 0.5 for at in (0, 1))
+        return self.phrases["located"].format(code, north / 120, 100 + east / 80)
 
     def _comparison(self, item: Evidence) -> str:
         words = self._ours(*label_of(item["quantity"]))
         value, threshold = item["value"], item["threshold"]
-        if value is not None:
+        if value is not None and item["quantity"] != "judgement":
             words += f" {value:g}"
             if threshold is not None:
                 sign = (_MET if _is_met(item) else _MISSED).get(item.get("comparison", ">="), "/")
                 words += f" {sign} {threshold:g}"
-            unit = self._ours(UNITS_IN_JAPANESE.get(item["unit"], item["unit"]), item["unit"])
+            unit = self._ours(unit_in_japanese(item["unit"]), item["unit"])
             words += f" {unit}".rstrip()
         elif threshold is not None:
             words += f" {self.phrases['unknown']}"
-        remarks = [self._note(item["note"])] if item.get("note") else []
+        remarks = [self._note(item)] if item.get("note") else []
         if item.get("estimated"):
             remarks.append(self.phrases["estimate"])
         if why := item.get("suspect"):
-            remarks.append(self.phrases["suspect, because"].format(self._note(why)))
+            remarks.append(
+                self.phrases["suspect, because"].format(self._ours(suspicion_in_japanese(why), why))
+            )
         return words + self.phrases["aside"].format(self._listed(remarks)) if remarks else words
 
-    def _note(self, note: str) -> str:
-        return note_in_japanese(note) if self.japanese else note
+    def _note(self, item: Evidence) -> str:
+        return note_in_japanese(item) if self.japanese else item["note"]
 
     def _listed(self, words: Iterable[str]) -> str:
         return self.phrases["comma"].join(words)

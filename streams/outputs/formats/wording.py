@@ -1,7 +1,5 @@
 """The words of an alert, in Japanese and English."""
 
-import re
-
 PHRASES = {
     "headline": ("【非公式】{}：{}", "Unofficial, {}: {}"),
     "issue": ("{}の基準に到達", "{} criteria reached"),
@@ -13,6 +11,7 @@ PHRASES = {
     "forecast": ("予測", "forecast"),
     "estimate": ("推定値", "estimated"),
     "suspect": ("疑わしい値", "suspect value"),
+    "judgement": ("担当者の判断", "operator's judgement"),
     "some unheard": ("未入電の地点あり", "not every station heard from"),
     "on forecast": ("予測による判定", "rests on a forecast"),
     "on estimate": ("推定値による判定", "rests on an estimate"),
@@ -31,6 +30,7 @@ PHRASES = {
     "river": ("（{}）", " on {}"),
     "station": ("（地点{}）", " at {}"),
     "cell": ("（格子{}）", " at cell {}"),
+    "located": ("{}［北緯{:.3f} 東経{:.3f}］", "{} [{:.3f}N {:.3f}E]"),
     "cells": ("（格子{}など{}格子）", " at {}, the worst of {} cells"),
     "unknown": ("不明", "unknown"),
     "aside": ("（{}）", " ({})"),
@@ -38,22 +38,3 @@ PHRASES = {
     "and": ("／", "; "),
     "stop": ("。", "; "),
 }
-
-UNITS_IN_JAPANESE = {"strikes": "回", "level": "", "h": "時間"}
-
-# A record holds the engine's notes in English, among an operator's own words.
-_NOTES = {
-    r"too few readings": "観測値が不足",
-    r"it is no longer in the rules": "ルールから外れました",
-    r"^of (\d+) gauges": r"全\1地点中",
-    r"provisional criteria \(暫定基準\): (\d+%) of the annex's value": r"暫定基準：別紙の値の\1",
-    r"ran out at (\S+)T(\d\d:\d\d)\S+$": r"\1 \2に期限切れ",
-    r"until (\S+)T(\d\d:\d\d)\S+$": r"\1 \2まで",
-}
-
-
-def note_in_japanese(note: str) -> str:
-    """What is not known here stays as it is."""
-    for english, japanese in _NOTES.items():
-        note = re.sub(english, japanese, note)
-    return note

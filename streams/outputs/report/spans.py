@@ -9,6 +9,8 @@ from typing import NamedTuple
 from criteria.records.alerts import Alert, Evidence
 from criteria.times import parse_time
 from criteria.vocabulary import Level
+from streams.outputs.formats.notes import note_in_japanese
+from streams.outputs.formats.phrases import rests_on
 
 _EVIDENCE_KEPT = 4
 
@@ -27,6 +29,8 @@ class Episode(NamedTuple):
     peak: Level
     ending: str  # `clear`, `expire`, `replaced`, or `open` when the replay ended first
     evidence: Sequence[Evidence]  # of the alert that reached the peak
+    rests_on: Sequence[str] = ()  # that alert's, where it is less than sound measurements
+    notes_in_japanese: Sequence[str] = ()  # one for each piece of evidence
 
 
 class Difference(NamedTuple):
@@ -41,6 +45,7 @@ class _Change(NamedTuple):
     level: Level
     action: str
     evidence: Sequence[Evidence]
+    rests_on: Sequence[str] = ()
 
 
 class History:
@@ -53,7 +58,8 @@ class History:
         level = Level(alert["level"])
         action = "replaced" if "replaced_by" in alert else alert["action"]
         evidence = alert["evidence"][:_EVIDENCE_KEPT] if action in ("issue", "upgrade") else ()
-        self._changes.append(_Change(parse_time(alert["time"]), level, action, evidence))
+        marks = rests_on(alert) if evidence else ()
+        self._changes.append(_Change(parse_time(alert["time"]), level, action, evidence, marks))
 
     def spans(self, end: int) -> list[Span]:
         """Those in which a level was in force."""
@@ -71,7 +77,16 @@ class History:
                 raised.append(change)
             elif raised:
                 peak = max(raised, key=lambda step: step.level.rank)
-                yield Episode(raised[0].time, change.time, peak.level, change.action, peak.evidence)
+                notes = [note_in_japanese(item) for item in peak.evidence]
+                yield Episode(
+                    raised[0].time,
+                    change.time,
+                    peak.level,
+                    change.action,
+                    peak.evidence,
+                    peak.rests_on,
+                    notes,
+                )
                 raised = []
 
 

@@ -1,19 +1,25 @@
 """The answers about one area. They need its windows, which only the process that judges it has."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from aiohttp import web
 
 from criteria.errors import quoted
-from criteria.records.alerts import LevelRecord
+from criteria.records.alerts import Explanation, LevelRecord
 from criteria.rules.area import Area
 from criteria.rules.assumption_words import assumption_words
 from criteria.rules.assumptions import default_assumptions
 from criteria.series.labels import label_of
 from criteria.times import format_time
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Hazard, Level
+from streams.outputs.formats.notes import (
+    lack_in_japanese,
+    note_in_japanese,
+    suspicion_in_japanese,
+    unit_in_japanese,
+)
 from streams.outputs.status.assumed import assumed_in_words
 from streams.outputs.status.board import BoardCache, cell_of
 from streams.outputs.status.freshness import time_or_none
@@ -41,6 +47,7 @@ class AreaApi:
             "level": record,
             "cell": cell_of(self._boards.current().records, area, hazard),
             "titles": _titles(record),
+            "japanese": _japanese(record, []),
             "jma": self._source.jma.get(area, hazard),
             "alert": next(
                 (a for a in alerts if (a["area"], a["hazard"], a["seq"]) == (area, hazard, record["seq"])),
@@ -48,7 +55,7 @@ class AreaApi:
             ),
         }
         reasons = await self._ask(record["office"], "why", {"area": area, "hazard": hazard}, _reasons, known)
-        return reasons | known
+        return reasons | known | {"japanese": _japanese(record, reasons["criteria"])}
 
     async def cells(self, request: web.Request) -> Answer:
         record = self._record(request, "cells")
@@ -154,6 +161,18 @@ def _layout(office: "Office", area: str) -> Answer:
         ],
         "zones": {zone: runs_of(cells) for zone, cells in rules.cells.items()},
     }
+
+
+def _japanese(record: LevelRecord, criteria: Sequence[Explanation]) -> dict[str, str]:
+    """For each text that they hold in English."""
+    lacks = [*record["lacks"], *(lack for criterion in criteria for lack in criterion["lacks"])]
+    words = {lack: lack_in_japanese(lack) for lack in lacks}
+    for check in (check for criterion in criteria for check in criterion["checks"]):
+        suspicion = check.get("suspect", "")
+        words[suspicion] = suspicion_in_japanese(suspicion)
+        words[check.get("note", "")] = note_in_japanese(check)
+        words[check["unit"]] = unit_in_japanese(check["unit"])
+    return words
 
 
 def _titles(record: LevelRecord) -> dict[Level, tuple[str, str]]:

@@ -78,12 +78,13 @@ class OverviewApi:
 
     async def board(self, request: web.Request) -> object:
         """The page's poll. The table is left out while the page has it already."""
-        source, board, now = self._source, self._boards.current(), int(time.time())
+        source, board = self._source, self._boards.current()
         states = self._peers.latest(board.other_offices) | board.own_offices
         observed = {code: state["observed"] for code, state in states.items()}
         forecast = {code: state["forecast"] for code, state in states.items()}
         suspects = all_suspects(states.values())
         newest = max([NEVER, *observed.values(), *forecast.values()])
+        now = newest if source.generated else int(time.time())
         return {
             "digest": board.digest,
             "table": None if request.query.get("have") == board.digest else orjson.Fragment(board.table),
@@ -95,7 +96,7 @@ class OverviewApi:
             "problem": source.problem,
             "undelivered": source.undelivered,
             "generated": source.generated,
-        } | freshness(observed, forecast, newest if source.generated else now)
+        } | freshness(observed, forecast, now)
 
     def _drawn_areas(self) -> bytes:
         if (areas := self._source.areas()) is not self._shapes[0]:

@@ -72,17 +72,17 @@ function stretchTable(id, title, axis, stretches, head, describe) {
 }
 
 export function episodeTable(axis, { runs: [run] }) {
-  const reason = ({ quantity, value, threshold, comparison = "/", unit, note }) =>
+  const reason = ({ quantity, value, threshold, comparison = "/", unit, note }, japanese) =>
     [
       pick(run.quantities[quantity]),
       value !== null && number(value),
       threshold !== null && limit(comparison, threshold, unit),
-      note,
+      pick([japanese, note]),
     ].filter(Boolean).join(" ");
-  return stretchTable("episodes", "episodesShown", axis, run.episodes, ["peak", "evidence"], (hours, peak, ending, evidence) => [
+  return stretchTable("episodes", "episodesShown", axis, run.episodes, ["peak", "evidence"], (hours, peak, ending, evidence, restsOn, notes) => [
     hours + (ending === "clear" ? "" : say(ending)),
     levelMark(peak),
-    evidence.map(reason).join("; "),
+    [...restsOn.filter((mark) => mark !== "judgement").map((mark) => say(`on_${mark}`)), ...evidence.map((item, at) => reason(item, notes[at]))].join("; "),
   ]);
 }
 

@@ -102,7 +102,7 @@ function aboutStation({ id, zone, reference, at, suspects }) {
   return [
     html("strong", {}, stationName(id)),
     html("span", { class: "muted" }, ` ${facts} `),
-    ...suspects.map((suspect) => html("span", { class: "caveat onSuspect" }, suspicion(suspect))),
+    ...suspects.map((suspect) => html("span", { class: "caveat on_suspect" }, suspicion(suspect))),
   ];
 }
 

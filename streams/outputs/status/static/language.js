@@ -18,6 +18,9 @@ export const COMMON_WORDS = {
   urgent: ["危険警報", "Urgent"],
   emergency: ["特別警報", "Emergency"],
   nodata: ["データなし", "No data"],
+  on_forecast: ["予測による", "on a forecast"],
+  on_estimate: ["推定値による", "on an estimate"],
+  on_suspect: ["疑わしい値による", "on a suspect value"],
   area: ["市町村", "Area"],
   hazard: ["現象", "Hazard"],
 };

@@ -20,7 +20,7 @@ const kinds = new Set(); // the pressed buttons of the tally
 let table = { hazards: [], areas: [] };
 let rowLimit = PAGE;
 
-const tally = [...LEVELS, { kind: "higher" }, STATES["?"]].map(({ kind }) => {
+const tally = [...LEVELS, { kind: "higher" }, STATES["?"], STATES["!"]].map(({ kind }) => {
   const button = html("button", { type: "button", "data-kind": kind, "aria-pressed": false }, html("span"), html("span"));
   button.addEventListener("click", () => {
     if (!kinds.delete(kind)) kinds.add(kind);
@@ -36,10 +36,10 @@ function drawTally(areas, hazards) {
   for (const button of tally) {
     const { kind } = button.dataset;
     const count = areas.filter((area) => has(area, hazards, kind)).length;
-    button.hidden = kind === "higher" && !hasJma();
+    button.hidden = kind === "higher" ? !hasJma() : kind === "unseen" && !count && !kinds.has(kind);
     button.firstChild.className = `mark ${count ? kind : "zero"}`;
     button.firstChild.textContent = link.pulse ? number(count) : "?";
-    button.lastChild.textContent = say(kind);
+    button.lastChild.textContent = say(kind === "unseen" ? "restUnseen" : kind);
   }
 }
 
@@ -83,7 +83,8 @@ function drawDetails() {
   refreshPanel({ table, pulse: link.pulse });
   if (!link.pulse) return;
   drawSuspects(link.pulse);
-  drawAlerts(link.pulse.last_alert, byId("hazard").value);
+  const search = byId("search").value;
+  drawAlerts(link.pulse.last_alert, byId("hazard").value, search ? searched(table.areas, search) : []);
 }
 
 function refilter() {

@@ -8,6 +8,7 @@ import { STATES, describe, jmaTag, mark, stateOfLevel } from "./states.js";
 import { knows, say } from "./words.js";
 
 const LISTED = 50;
+const MOST_AREAS_NAMED = 200; // in one address
 let alertsAsked = "";
 
 /** The address of an area's view, which opens on a change of the fragment. */
@@ -18,7 +19,7 @@ const more = (count) => count > LISTED && html("li", { class: "muted" }, say("an
 
 /** What an alert or a value rests on, where that is less than a sound measurement. */
 export const caveats = ({ basis, estimated, suspect }) =>
-  [basis === "forecast" && "onForecast", estimated && "onEstimate", suspect && "onSuspect"]
+  [basis === "forecast" && "on_forecast", estimated && "on_estimate", suspect && "on_suspect"]
     .filter(Boolean)
     .map((word) => html("span", { class: `caveat ${word}` }, say(word)));
 
@@ -35,11 +36,14 @@ export function alertItem(alert) {
   );
 }
 
-export async function drawAlerts(lastAlert, hazard) {
-  const asked = JSON.stringify([lastAlert, hazard, language]);
+/** Of one hazard or all, and of the areas that a search has found, if it has found few. */
+export async function drawAlerts(lastAlert, hazard, found) {
+  const areas = found.length <= MOST_AREAS_NAMED ? found.map(({ code }) => ["area", code]) : [];
+  const query = [["limit", LISTED], ...(hazard ? [["hazard", hazard]] : []), ...areas];
+  const asked = JSON.stringify([lastAlert, query, language]);
   if (asked === alertsAsked) return;
   alertsAsked = asked;
-  const alerts = await ask("recent", hazard ? { hazard, limit: LISTED } : { limit: LISTED }).catch(() => null);
+  const alerts = await ask("recent", query).catch(() => null);
   if (asked !== alertsAsked) return;
   if (!Array.isArray(alerts)) alertsAsked = "";
   else fill(byId("alerts"), alerts.length ? alerts.map(alertItem) : html("li", { class: "muted" }, say("noAlerts")));
@@ -66,7 +70,7 @@ export function drawSuspects({ suspects, suspect_count: count }) {
   const items = suspects.map((suspect) =>
     item(
       suspect.areas.length && linkTo(suspect.areas[0]),
-      html("span", { class: "caveat onSuspect" }, "!"),
+      html("span", { class: "caveat on_suspect" }, "!"),
       html("p", {}, html("strong", {}, `${suspect.station_name} ${suspect.station}`.trim()), " ", suspicion(suspect)),
     ),
   );

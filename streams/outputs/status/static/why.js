@@ -10,6 +10,13 @@ import { say } from "./words.js";
 
 const SIGNS = { ">=": "≥", "<=": "≤" };
 
+/** A text of a record, which holds English alone. */
+const worded = (text, japanese = {}) => text && pick([Object.hasOwn(japanese, text) ? japanese[text] : text, text]);
+
+/** What a rule file or a command needs is named between backticks. */
+const lacking = (lack, japanese) =>
+  say("lacks", worded(lack, japanese)).split("`").map((part, at) => (at % 2 ? html("code", {}, part) : part));
+
 export function reasons(answer) {
   const { level: record, criteria = [], error } = answer;
   return [
@@ -26,7 +33,16 @@ const mostTellingFirst = (criteria) => [...criteria.filter(({ met }) => met), ..
 const standsUnmet = ({ level: record, cell, criteria }) =>
   isRaised(STATES[cell]) && !criteria.some(({ level, met }) => met && level === record.level);
 
-export function standing({ level: record, cell, titles, alert, criteria = [] }) {
+const isForecast = ({ time }, present) => Date.parse(time) > Date.parse(present);
+
+/** A level that a forecast or a spike raised must not look doubtful once sound measurements have met it. */
+function isMeasuredNow(record, criteria, present) {
+  const isSound = (check) => !check.suspect && !check.estimated && !isForecast(check, present);
+  const deciding = criteria.filter(({ level, met }) => met && level === record.level).map(({ checks }) => checks.filter(({ met }) => met));
+  return deciding.some((checks) => checks.length > 0 && checks.every(isSound));
+}
+
+export function standing({ level: record, cell, titles, alert, japanese, criteria = [], data_time: present }) {
   const state = STATES[cell];
   const title = isRaised(state) && pick(titles[record.level]);
   const lacks = record.lacks.filter((lack) => !criteria.some((criterion) => criterion.lacks.includes(lack)));
@@ -37,10 +53,10 @@ export function standing({ level: record, cell, titles, alert, criteria = [] }) 
       mark(state),
       html("strong", {}, title ? (state.held ? say("held", title) : title) : describe(state)),
       record.since && html("small", {}, say("since", jst(Date.parse(record.since)))),
-      title && alert && caveats(alert),
+      title && alert && !isMeasuredNow(record, criteria, present) && caveats(alert),
     ),
     alert?.unheard && html("p", { class: "muted" }, say("unheard", alert.unheard.map(stationName).join(", "))),
-    lacks.length > 0 && html("p", { class: "muted" }, say("lacks", lacks.join(", "))),
+    ...lacks.map((lack) => html("p", { class: "muted" }, lacking(lack, japanese))),
   ];
 }
 
@@ -58,7 +74,7 @@ export function jmaCard({ jma }, isHigher, feed) {
     { class: "jma-card" },
     html("p", {}, isRaised(state) && jmaTag(state), html("strong", {}, say("jmaIssued", name)), isHigher && html("span", { class: "by-jma" }, say("aboveOurs"))),
     jma.headline && html("p", { lang: "ja" }, jma.headline),
-    html("small", {}, facts.filter(Boolean).join(" · "), " ", feed !== "live" && html("span", { class: "caveat onSuspect" }, say("mayBeOld"))),
+    html("small", {}, facts.filter(Boolean).join(" · "), " ", feed !== "live" && html("span", { class: "caveat on_suspect" }, say("mayBeOld"))),
   );
 }
 
@@ -75,7 +91,7 @@ function criterionCard({ level, wording, met, lacks, assumptions, checks }, answ
     html("h3", {}, mark(state), pick(answer.titles[level]), verdict(met)),
     wording && html("p", { lang: "ja" }, wording),
     checks.map((check) => checkRow(check, answer)),
-    lacks.map((lack) => html("p", {}, mark(STATES.x), " ", say("lacks", lack))),
+    lacks.map((lack) => html("p", {}, mark(STATES.x), " ", lacking(lack, answer.japanese))),
     assumptions.map((name) => assumptionRow(answer.assumptions?.[name] ?? { words: [name], value: [] })),
   );
 }
@@ -83,8 +99,8 @@ function criterionCard({ level, wording, met, lacks, assumptions, checks }, answ
 const assumptionRow = ({ words, value }) =>
   html("p", { class: "muted assumption" }, pick(value) ? say("assumedAs", pick(words), pick(value)) : say("assumed", pick(words)));
 
-function checkRow(check, { quantities, data_time: present }) {
-  const amount = (value) => `${number(value)} ${check.unit}`.trim();
+function checkRow(check, { quantities, japanese, data_time: present }) {
+  const amount = (value) => `${number(value)} ${worded(check.unit, japanese)}`.trim();
   const sign = SIGNS[check.comparison] ?? check.comparison ?? "";
   const place = [
     check.station && say("station", stationName(check.station)),
@@ -92,8 +108,8 @@ function checkRow(check, { quantities, data_time: present }) {
     check.river,
     check.cells !== undefined && say("cells", check.cells),
     check.time && brief(check.time),
-    check.suspect,
-    check.note,
+    worded(check.suspect, japanese),
+    worded(check.note, japanese),
   ];
   const reading = (check.value !== null || check.threshold !== null) && html(
     "p",
@@ -101,7 +117,7 @@ function checkRow(check, { quantities, data_time: present }) {
     html("strong", {}, check.value === null ? "?" : amount(check.value)),
     check.threshold !== null && ` / ${say("threshold", `${sign} ${amount(check.threshold)}`)}`,
   );
-  const basis = Date.parse(check.time) > Date.parse(present) ? "forecast" : "observed";
+  const basis = isForecast(check, present) ? "forecast" : "observed";
   const name = html("p", {}, pick(quantities[check.quantity]), " ", verdict(check.met), " ", caveats({ ...check, basis }));
   const text = html("div", {}, name, reading, html("small", {}, place.filter(Boolean).join(" · ")));
   return html("div", { class: "check" }, text, sparkline(check, Date.parse(present)));
