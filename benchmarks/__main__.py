@@ -10,9 +10,9 @@ from collections.abc import AsyncIterator, Callable
 import click
 
 from benchmarks import endurance, forecasts, grids, latency, live, recovery, replay, scale, throughput
-from benchmarks.rig.bench import Bench, compile_bytecode
-from benchmarks.rig.figures import Agreement, Figure, Result, machine, table
-from benchmarks.rig.processes import Failure, Unavailable
+from benchmarks.harness.bench import Bench, compile_bytecode
+from benchmarks.harness.figures import Agreement, Figure, Result, machine, table
+from benchmarks.harness.processes import Failure, Unavailable
 from deploy.kafka.launcher import LaunchError
 
 Benchmark = Callable[[Bench], AsyncIterator[Result]]

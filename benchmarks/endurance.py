@@ -13,13 +13,13 @@ from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
 
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.contenders import WORKER
+from benchmarks.harness.figures import Figure, Result
+from benchmarks.harness.processes import MB, Failure, memory_of
+from benchmarks.harness.trial import Trial, trial_of
 from benchmarks.national import INTERVAL, START, Nation
 from benchmarks.national_grids import Land
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.contenders import WORKER
-from benchmarks.rig.figures import Figure, Result
-from benchmarks.rig.processes import MB, Failure, memory_of
-from benchmarks.rig.trial import Trial, trial_of
 from criteria.records.tiles import encode_tile
 from criteria.times import DAY, HOUR
 

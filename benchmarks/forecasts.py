@@ -11,10 +11,10 @@ from statistics import mean, median
 
 import numpy as np
 
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.figures import Figure, Result
+from benchmarks.harness.processes import Failure
 from benchmarks.national import SNAPSHOTS_A_DAY, Snapshot
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.figures import Figure, Result
-from benchmarks.rig.processes import Failure
 from criteria.engine.engine import Engine
 from criteria.records.decode import decode
 from criteria.records.readings import Readings

@@ -3,9 +3,9 @@
 from collections.abc import AsyncIterator
 
 from benchmarks import grid_cycle
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.figures import Figure, Result
-from benchmarks.rig.processes import MB, Unavailable
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.figures import Figure, Result
+from benchmarks.harness.processes import MB, Unavailable
 
 
 async def grids(bench: Bench) -> AsyncIterator[Result]:

@@ -10,11 +10,11 @@ from collections.abc import AsyncIterator
 import numpy as np
 import orjson
 
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.contenders import FAUST, WORKER, Contender
+from benchmarks.harness.figures import Figure, Result
+from benchmarks.harness.trial import Form, Trial, one_by_one, trial_of, whole
 from benchmarks.national import INTERVAL
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.contenders import FAUST, WORKER, Contender
-from benchmarks.rig.figures import Figure, Result
-from benchmarks.rig.trial import Form, Trial, one_by_one, trial_of, whole
 from criteria.times import parse_time
 
 PAUSE = 1.0

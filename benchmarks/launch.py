@@ -8,11 +8,11 @@ import shutil
 from collections.abc import AsyncIterator
 from statistics import median
 
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.contenders import KAFKA_STREAMS, QUIX, WORKER, Contender
+from benchmarks.harness.figures import Figure
+from benchmarks.harness.trial import trial_of
 from benchmarks.national import SNAPSHOTS_A_DAY
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.contenders import KAFKA_STREAMS, QUIX, WORKER, Contender
-from benchmarks.rig.figures import Figure
-from benchmarks.rig.trial import trial_of
 
 
 async def launch(bench: Bench) -> AsyncIterator[Figure]:

@@ -11,11 +11,11 @@ from statistics import median
 
 from benchmarks import grid_cycle
 from benchmarks.endurance import MOST_MEGABYTES, peak_megabytes, worker_on
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.figures import Figure, Result
+from benchmarks.harness.trial import Trial
 from benchmarks.national import INTERVAL
 from benchmarks.national_grids import Land
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.figures import Figure, Result
-from benchmarks.rig.trial import Trial
 from criteria.records.tiles import encode_tile
 from criteria.times import HOUR
 

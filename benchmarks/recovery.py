@@ -2,11 +2,11 @@
 
 from collections.abc import AsyncIterator
 
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.contenders import WORKER
-from benchmarks.rig.figures import Figure, Result
-from benchmarks.rig.snow import agreement, plain_alerts
-from benchmarks.rig.trial import bytes_in, trial_of
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.contenders import WORKER
+from benchmarks.harness.figures import Figure, Result
+from benchmarks.harness.snow import agreement, plain_alerts
+from benchmarks.harness.trial import bytes_in, trial_of
 
 
 async def recovery(bench: Bench) -> AsyncIterator[Result]:

@@ -9,11 +9,11 @@ from statistics import median
 
 import orjson
 
+from benchmarks.harness.bench import PEERS, SHARED, Bench
+from benchmarks.harness.figures import Figure, Result
+from benchmarks.harness.processes import KIJUN, MB, Command, Failure, Unavailable, timed
+from benchmarks.harness.snow import agreement, plain_alerts, snow_rule_of
 from benchmarks.national import SNAPSHOTS_A_DAY
-from benchmarks.rig.bench import PEERS, SHARED, Bench
-from benchmarks.rig.figures import Figure, Result
-from benchmarks.rig.processes import KIJUN, MB, Command, Failure, Unavailable, timed
-from benchmarks.rig.snow import agreement, plain_alerts, snow_rule_of
 from criteria.rules.files import SHIPPED, read_directory
 
 SAPPORO = SHARED / "hourly" / "sapporo_2016-2025.csv"

@@ -12,10 +12,10 @@ from dataclasses import replace
 from itertools import chain, islice
 from multiprocessing import get_context
 
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.figures import Figure, Result
+from benchmarks.harness.processes import MB, Failure, memory_of
 from benchmarks.national import Nation
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.figures import Figure, Result
-from benchmarks.rig.processes import MB, Failure, memory_of
 from criteria.engine.engine import Engine
 from criteria.records.decode import decode
 from criteria.rules.ruleset import RuleSet

@@ -11,13 +11,13 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from statistics import median
 from typing import NamedTuple
 
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.contenders import FAUST, KAFKA_STREAMS, QUIX, WORKER, Contender
+from benchmarks.harness.figures import Figure, Result
+from benchmarks.harness.snow import agreement, plain_alerts
+from benchmarks.harness.trial import Form, Trial, bytes_in, one_by_one, trial_of, whole
 from benchmarks.launch import launch
 from benchmarks.national import SNAPSHOTS_A_DAY
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.contenders import FAUST, KAFKA_STREAMS, QUIX, WORKER, Contender
-from benchmarks.rig.figures import Figure, Result
-from benchmarks.rig.snow import agreement, plain_alerts
-from benchmarks.rig.trial import Form, Trial, bytes_in, one_by_one, trial_of, whole
 
 # Kafka's own default, which the peers have. With kijun's, a long freeze would look like a death.
 _SESSION = "--session-timeout", "45s"

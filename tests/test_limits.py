@@ -20,7 +20,7 @@ from criteria.times import HOUR, format_time
 from tests.conftest import unavailable
 from tests.grids.test_tiles import FRAME, rain_tile, rewritten
 from tests.kafka import KIJUN
-from tests.worker.rig import OTARU, START, wind
+from tests.worker.pipeline import OTARU, START, wind
 
 CAPS = {resource.RLIMIT_DATA: 768 * 2**20, resource.RLIMIT_CPU: 20}
 ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}  # each takes its own buffers, whatever the input

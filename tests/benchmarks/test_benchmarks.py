@@ -3,10 +3,10 @@ import asyncio
 from click.testing import CliRunner
 
 from benchmarks import __main__ as cli
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.figures import Agreement, Figure
+from benchmarks.harness.snow import agreement
 from benchmarks.national import Nation
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.figures import Agreement, Figure
-from benchmarks.rig.snow import agreement
 from benchmarks.throughput import singles
 
 

@@ -11,7 +11,7 @@ from aiokafka.protocol.admin import DeleteGroupsRequest
 from criteria.errors import InputError
 from streams.kafka.positions import InputPositions, parse_position
 from streams.kafka.progress import watch_progress
-from tests.worker.rig import OPTIONS, gusts, levels, wind
+from tests.worker.pipeline import OPTIONS, gusts, levels, wind
 
 
 async def expire(kafka, before, offsets_too=True):

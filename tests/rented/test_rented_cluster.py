@@ -15,7 +15,7 @@ from streams.kafka.dead_letters import payload_of
 from streams.kafka.inspection import inspect_topics
 from tests.kafka import wait_for
 from tests.notify.peers import Hook
-from tests.worker.rig import OPTIONS, wind
+from tests.worker.pipeline import OPTIONS, wind
 
 PRINCIPALS = [f"--principal={role}=User:{'CN=' * (role == 'worker')}{role}" for role in ROLES]
 

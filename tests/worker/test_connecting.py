@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 from deploy.kafka.launcher import free_ports
 from streams.cli import main
-from tests.worker.rig import OPTIONS, wind
+from tests.worker.pipeline import OPTIONS, wind
 
 
 def refusal(*arguments, password=None):

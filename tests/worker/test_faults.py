@@ -23,13 +23,13 @@ from streams.runners.worker.agents import Context, Judge
 from streams.runners.worker.consumer import Batch
 from streams.runners.worker.entries import decode_entry
 from streams.runners.worker.health import Health
-from streams.runners.worker.levels import LevelBook
+from streams.runners.worker.levels import LevelTable
+from streams.runners.worker.local_rules import RulePublisher
 from streams.runners.worker.metrics import WorkerMetrics
 from streams.runners.worker.outbox import Outbox
-from streams.runners.worker.rulebook import Rulebook
 from streams.runners.worker.ticker import Ticker
 from tests.kafka import wait_for
-from tests.worker.rig import OPTIONS, OTARU, Rig, gusts, levels, messages, wind
+from tests.worker.pipeline import OPTIONS, OTARU, Pipeline, gusts, levels, messages, wind
 from tests.worker.test_streaming import current_levels
 
 
@@ -144,25 +144,27 @@ def test_an_alert_that_kafka_refuses_stops_the_worker_and_is_not_lost(kafka):
 
 
 @asynccontextmanager
-async def judge_of(kafka, rig, encoders):
-    """One that has taken over the rig's partition, and sends to the real broker."""
+async def judge_of(kafka, pipeline, encoders):
+    """One that has taken over the pipeline's partition, and sends to the real broker."""
     health = Health(60)
     await kafka.connection.ensure_topics(*kafka.topics.public, *kafka.topics.sharded)
     async with kafka.connection.producer() as producer:
-        rulebook, outbox = Rulebook(RuleFiles(lambda: rig.ruleset, ()), 1), Outbox(producer)
-        context = Context(kafka.topics, 1, outbox, rulebook, health, WorkerMetrics(dict, health, ()), 10**6)
-        judge = Judge(context, LevelBook(kafka.topics.levels, outbox), encoders, 600)
+        rules, outbox = RulePublisher(RuleFiles(lambda: pipeline.ruleset, ()), 1), Outbox(producer)
+        context = Context(kafka.topics, 1, outbox, rules, health, WorkerMetrics(dict, health, ()), 10**6)
+        judge = Judge(context, LevelTable(kafka.topics.levels, outbox), encoders, 600)
         judge.take_over({}, {0: 0})
         yield judge
 
 
 def test_a_handover_after_a_failed_send_stores_nothing(kafka):
     async def fail_then_hand_over():
-        rig = Rig()
-        rig.route(messages([wind(0, 30)]))
-        async with judge_of(kafka, rig, {kafka.topics.log: lambda alert: bytes(2 * VALUE_BYTES)}) as judge:
+        pipeline = Pipeline()
+        pipeline.route(messages([wind(0, 30)]))
+        async with judge_of(
+            kafka, pipeline, {kafka.topics.log: lambda alert: bytes(2 * VALUE_BYTES)}
+        ) as judge:
             with pytest.raises(InputError, match="did not take a message"):
-                await judge.handle(Batch([rig.log]))
+                await judge.handle(Batch([pipeline.log]))
             await judge.hand_over()
 
     asyncio.run(fail_then_hand_over())
@@ -223,26 +225,26 @@ def test_long_work_is_taken_for_a_stall_only_once_the_clocks_stand_still():
 def test_a_backlog_gives_alerts_on_the_way_and_can_be_handed_over_halfway(kafka, monkeypatch):
     monkeypatch.setattr(agents, "TURN_SECONDS", 0)
     monkeypatch.setattr(agents, "_BYTES_AT_ONCE", 1)
-    rig = Rig()
+    pipeline = Pipeline()
     for one in messages(gusts(6)):
-        rig.route([one])
-    batch = Batch([rig.log])
+        pipeline.route([one])
+    batch = Batch([pipeline.log])
 
-    def recall_at_the_second(alert):
-        batch.is_recalled |= alert["seq"] == 2
+    def revoke_at_the_second(alert):
+        batch.is_revoked |= alert["seq"] == 2
         return json.dumps(alert).encode()
 
     async def judge_then_hand_over():
-        async with judge_of(kafka, rig, {kafka.topics.alerts: recall_at_the_second}) as judge:
+        async with judge_of(kafka, pipeline, {kafka.topics.alerts: revoke_at_the_second}) as judge:
             await judge.handle(batch)
             await judge.hand_over()
 
     asyncio.run(judge_then_hand_over())
     assert levels(kafka.values(kafka.topics.alerts)) == ["warning", "none"]
-    rig.write((record.key.decode(), record.value) for record in kafka.records(kafka.topics.checkpoints))
-    rig.restart()
-    assert list(batch.undone.values()) == [rig.shard.position] == [4]
-    assert [alert["seq"] for alert in rig.judge().alerts if alert["area"] == OTARU] == [3, 4, 5]
+    pipeline.write((record.key.decode(), record.value) for record in kafka.records(kafka.topics.checkpoints))
+    pipeline.restart()
+    assert list(batch.undone.values()) == [pipeline.shard.position] == [4]
+    assert [alert["seq"] for alert in pipeline.judge().alerts if alert["area"] == OTARU] == [3, 4, 5]
 
 
 def test_a_worker_that_cannot_reach_its_broker_fails_its_probe_and_exits(cluster, kafka):

@@ -11,7 +11,7 @@ from streams.runners.worker import entries, frames
 from streams.runners.worker.annexes import PackedAnnex
 from streams.runners.worker.entries import Rules, Tick, encode_entry
 from tests.grids.generated import ACROSS_THE_BORDER, TOWN, analysis, block, forecast, write_annex
-from tests.worker.rig import GRIDS, NODA, OTARU, Rig, chains, gusts, levels, messages, rules
+from tests.worker.pipeline import GRIDS, NODA, OTARU, Pipeline, chains, gusts, levels, messages, rules
 
 LIMIT = 1300
 FAR_AWAY = "1399900"
@@ -59,76 +59,79 @@ def test_an_offices_annex_holds_its_margin_and_no_more(with_annex):
 
 @pytest.mark.parametrize("stores", [False, True])
 def test_a_worker_with_other_tables_judges_the_past_by_those_of_the_log(with_annex, stores, small_messages):
-    rig = Rig(with_annex, partitions=2)
-    rig.route(tiles(STORM[:1]))
-    rig.judge()
+    pipeline = Pipeline(with_annex, partitions=2)
+    pipeline.route(tiles(STORM[:1]))
+    pipeline.judge()
     if stores:
-        rig.store()
-    rig.route(tiles(STORM[1:], 1))
-    rig.ruleset = RuleSet(with_annex.areas)
-    rig.restart()
-    alerts = rig.judge().alerts
+        pipeline.store()
+    pipeline.route(tiles(STORM[1:], 1))
+    pipeline.ruleset = RuleSet(with_annex.areas)
+    pipeline.restart()
+    alerts = pipeline.judge().alerts
     assert chains(alerts) == one_by_one(with_annex, STORM)
     assert levels(alerts, TOWN, "landslide")[-1] == "emergency"
-    assert max(len(value) for value in [*rig.table.values(), *(each.value for each in rig.log)]) <= LIMIT
+    assert (
+        max(len(value) for value in [*pipeline.table.values(), *(each.value for each in pipeline.log)])
+        <= LIMIT
+    )
 
 
 def test_an_annex_is_stored_once_and_deleted_when_it_is_replaced(with_annex, tmp_path):
     def annex_keys(writes):
         return {key for key, _ in writes if key.startswith("annex/")}
 
-    rig = Rig(with_annex)
-    rig.judge()
-    rig.store()
-    first = annex_keys(rig.table.items())
-    rig.restart()
-    assert len(first) == 3 and annex_keys(rig.checkpoint()) == set()
+    pipeline = Pipeline(with_annex)
+    pipeline.judge()
+    pipeline.store()
+    first = annex_keys(pipeline.table.items())
+    pipeline.restart()
+    assert len(first) == 3 and annex_keys(pipeline.checkpoint()) == set()
 
     other = write_annex(tmp_path, CELLS, tables=["2_2"])
-    rig.announce(RuleSet(with_annex.areas, annex=other))
-    rig.judge()
-    rig.store()
-    second = annex_keys(rig.table.items())
+    pipeline.announce(RuleSet(with_annex.areas, annex=other))
+    pipeline.judge()
+    pipeline.store()
+    second = annex_keys(pipeline.table.items())
     assert len(second) == 3 and first.isdisjoint(second)
 
 
 def test_a_crash_at_any_write_of_a_large_checkpoint_leaves_a_whole_one(small_messages):
-    rig = Rig(rules([OTARU]))
-    rig.route(messages(gusts(2)))
-    rig.judge()
-    rig.store()
-    before = dict(rig.table)
-    rig.route(messages(gusts(1, 2), 2))
-    rig.judge()
-    writes = rig.checkpoint()
-    rig.route(messages(gusts(1, 3), 3))
+    pipeline = Pipeline(rules([OTARU]))
+    pipeline.route(messages(gusts(2)))
+    pipeline.judge()
+    pipeline.store()
+    before = dict(pipeline.table)
+    pipeline.route(messages(gusts(1, 2), 2))
+    pipeline.judge()
+    writes = pipeline.checkpoint()
+    pipeline.route(messages(gusts(1, 3), 3))
     assert len(before) > 3 and None in dict(writes).values()
 
     for count in range(len(writes) + 1):
-        rig.table = dict(before)
-        rig.write(writes[:count])
-        rig.restart()
-        assert rig.shard.offices == ["016000"]
-        assert levels(rig.judge().alerts) == ["warning", "none", "warning"]
-    rig.store()
-    assert len({key.rsplit("/", 1)[0] for key in rig.table if key.startswith("state/")}) == 1
+        pipeline.table = dict(before)
+        pipeline.write(writes[:count])
+        pipeline.restart()
+        assert pipeline.shard.offices == ["016000"]
+        assert levels(pipeline.judge().alerts) == ["warning", "none", "warning"]
+    pipeline.store()
+    assert len({key.rsplit("/", 1)[0] for key in pipeline.table if key.startswith("state/")}) == 1
 
 
 def test_a_deposed_worker_that_wakes_halfway_through_its_checkpoint_destroys_nothing(small_messages):
-    rig = Rig(rules([OTARU]))
-    rig.route(messages(gusts(2)))
-    rig.judge()
-    rig.store()
-    deposed = rig.checkpoint()
-    rig.write(deposed[:2])
-    rig.restart()
-    rig.route(messages(gusts(1, 2), 2))
-    rig.judge()
-    rig.store()
-    rig.write(deposed[2:])
-    rig.restart()
-    rig.route(messages(gusts(1, 3), 3))
-    assert [alert["seq"] for alert in rig.judge().alerts] == [1, 2, 3]
+    pipeline = Pipeline(rules([OTARU]))
+    pipeline.route(messages(gusts(2)))
+    pipeline.judge()
+    pipeline.store()
+    deposed = pipeline.checkpoint()
+    pipeline.write(deposed[:2])
+    pipeline.restart()
+    pipeline.route(messages(gusts(1, 2), 2))
+    pipeline.judge()
+    pipeline.store()
+    pipeline.write(deposed[2:])
+    pipeline.restart()
+    pipeline.route(messages(gusts(1, 3), 3))
+    assert [alert["seq"] for alert in pipeline.judge().alerts] == [1, 2, 3]
 
 
 def test_the_mixed_parts_of_two_writers_survive_a_checkpoint_between_any_two(small_messages):
@@ -137,30 +140,30 @@ def test_the_mixed_parts_of_two_writers_survive_a_checkpoint_between_any_two(sma
     )
     # The second begins later, and ends later.
     mixed = [part for pair in zip_longest(first, [None] * len(first[1:]) + second) for part in pair if part]
-    rig = Rig(rules([OTARU]))
-    rig.log.clear()
+    pipeline = Pipeline(rules([OTARU]))
+    pipeline.log.clear()
     for part in mixed:
-        rig.append(part)
-        rig.judge()
-        rig.store()
-        rig.restart()
-    rig.ruleset = rules()
-    rig.route(messages(gusts(2)))
-    output = rig.judge()
+        pipeline.append(part)
+        pipeline.judge()
+        pipeline.store()
+        pipeline.restart()
+    pipeline.ruleset = rules()
+    pipeline.route(messages(gusts(2)))
+    output = pipeline.judge()
     assert (levels(output.alerts, OTARU), levels(output.alerts, NODA)) == ([], ["warning"])
     assert len(first) > 2 and output.dead_letters == []
 
 
 def test_an_entry_whose_writer_died_holds_the_checkpoint_back_only_for_a_while(small_messages, monkeypatch):
     monkeypatch.setattr(entries, "_GIVE_UP_AFTER", 3)
-    rig = Rig()
-    begun = len(rig.log)
-    rig.append(rig.log[0].value)
+    pipeline = Pipeline()
+    begun = len(pipeline.log)
+    pipeline.append(pipeline.log[0].value)
     starts = []
     for _ in range(2):
-        rig.append(Tick(None))
-        rig.judge()
-        rig.store()
-        rig.restart()
-        starts.append(rig.shard.position)
+        pipeline.append(Tick(None))
+        pipeline.judge()
+        pipeline.store()
+        pipeline.restart()
+        starts.append(pipeline.shard.position)
     assert starts == [begun, begun + 3]

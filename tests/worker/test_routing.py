@@ -17,7 +17,7 @@ from streams.kafka.topics import RECORD_BYTES
 from streams.runners.worker.entries import partition_of
 from streams.runners.worker.merging import Merger
 from streams.runners.worker.router import Router
-from tests.worker.rig import LATEST, START, message, messages, rules, wind
+from tests.worker.pipeline import LATEST, START, message, messages, rules, wind
 
 ROUTER = Router(rules(), 1)
 

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from tests.kafka import KIJUN, wait_for
-from tests.worker.rig import NODA, OPTIONS, OTARU, TAKASAGO, chains, gusts, levels, wind
+from tests.worker.pipeline import NODA, OPTIONS, OTARU, TAKASAGO, chains, gusts, levels, wind
 
 
 def replayed(*arguments):

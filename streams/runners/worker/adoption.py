@@ -9,7 +9,7 @@ from streams.kafka.dead_letters import Origin
 from streams.runners.worker.annexes import NO_ANNEX, OfficeAnnex, PackedAnnex
 from streams.runners.worker.entries import Rules
 from streams.runners.worker.judging import Judging
-from streams.runners.worker.rulebook import LocalRules
+from streams.runners.worker.local_rules import LocalRules
 from streams.runners.worker.steps import Adopt
 
 log = logging.getLogger(__name__)

@@ -20,11 +20,11 @@ from streams.runners.worker.consumer import Batch
 from streams.runners.worker.entries import encode_entry
 from streams.runners.worker.health import Health
 from streams.runners.worker.judging import Judging, Output
-from streams.runners.worker.levels import LevelBook
+from streams.runners.worker.levels import LevelTable
+from streams.runners.worker.local_rules import RulePublisher
 from streams.runners.worker.metrics import WorkerMetrics
 from streams.runners.worker.outbox import Outbox, Outgoing
 from streams.runners.worker.router import Routed
-from streams.runners.worker.rulebook import Rulebook
 from streams.runners.worker.shard import Plan, Shard
 
 log = logging.getLogger(__name__)
@@ -44,7 +44,7 @@ class Context:
     topics: Topics
     partitions: int  # of the log
     outbox: Outbox
-    rulebook: Rulebook
+    rules: RulePublisher
     health: Health
     metrics: WorkerMetrics
     dead_letter_bytes: int  # the largest value that their topic takes
@@ -55,7 +55,7 @@ class Context:
 
 
 async def route(context: Context, batch: Batch) -> None:
-    topics, metrics, router = context.topics, context.metrics, context.rulebook.router
+    topics, metrics, router = context.topics, context.metrics, context.rules.router
     routed, now = Routed(), int(context.outbox.clock.now())
     for run in batch.runs:
         routed.add(
@@ -76,7 +76,7 @@ async def route(context: Context, batch: Batch) -> None:
 
 class Judge:
     def __init__(
-        self, context: Context, levels: LevelBook, encoders: Encoders, checkpoint_every: float
+        self, context: Context, levels: LevelTable, encoders: Encoders, checkpoint_every: float
     ) -> None:
         self.shards: dict[int, Shard] = {}
         self._context = context
@@ -101,7 +101,7 @@ class Judge:
     def take_over(self, table: Mapping[str, bytes], ends: Mapping[int, int]) -> None:
         context, judging = self._context, Judging()
         self.shards = {
-            partition: Shard(partition, context.partitions, table, judging, lambda: context.rulebook.local)
+            partition: Shard(partition, context.partitions, table, judging, lambda: context.rules.local)
             for partition in ends
         }
         self._judging, self._backlog_ends = judging, ends
@@ -112,12 +112,12 @@ class Judge:
         if not (self._undelivered or self._half_stored):
             await self._store(self.shards.values())
         self.shards, self._published, self._judging = {}, {}, Judging()
-        self._levels.disown()
+        self._levels.release()
 
     async def handle(self, batch: Batch) -> None:
         """In turns, so that the first alerts of a long backlog do not wait for the last."""
         waiting = {self.shards[run[0].partition]: deque(run) for run in batch.runs}
-        while waiting and not batch.is_recalled:
+        while waiting and not batch.is_revoked:
             self._undelivered = True
             # 1. Judge, in memory only. After a crash the checkpoint and the log give the same output again.
             with self._context.health.working(self._clocks):
@@ -147,7 +147,7 @@ class Judge:
         while True:
             plan.steps.clear()
             for shard, messages in list(waiting.items()):
-                self._mind_the_gap(shard, messages[0])
+                self._check_for_gap(shard, messages[0])
                 shard.take(messages, plan, _BYTES_AT_ONCE // len(shards))
                 if not messages:
                     del waiting[shard]
@@ -171,7 +171,7 @@ class Judge:
         """Read from the watchdog's thread, hence the copy."""
         return [office.clock for office in list(self.offices.values())]
 
-    def _mind_the_gap(self, shard: Shard, first: ConsumerRecord) -> None:
+    def _check_for_gap(self, shard: Shard, first: ConsumerRecord) -> None:
         if first.offset != shard.position:
             log.critical(
                 "DATA IS LOST: %s/%d should go on at offset %d, but goes on at %d. Windows may have holes, "
@@ -194,7 +194,7 @@ class Judge:
         _log(output)
 
     def _changed_levels(self) -> Iterator[LevelRecord]:
-        homes = self._context.rulebook.office_of_area
+        homes = self._context.rules.office_of_area
         for shard in self.shards.values():
             if shard.position < self._backlog_ends[shard.partition]:
                 continue  # judging the past again must not show its levels as the present

@@ -17,7 +17,7 @@ from streams.runners.worker.frames import cut, pack, unpack
 from streams.runners.worker.repeats import Marks
 
 _OFFICE_MARK = b"KJCO"
-_BOOKMARK_MARK = b"KJCB"
+_PARTITION_MARK = b"KJCB"
 _STATE, _ANNEX = "state", "annex"
 
 Writes = dict[str, bytes | None]  # None deletes the key
@@ -56,7 +56,7 @@ class Checkpoint:
 
 
 @dataclass(frozen=True)
-class Bookmark:
+class PartitionCheckpoint:
     """Every office that a partition names before `offset` has a checkpoint.
 
     It is written after them. Without it, a crash between two checkpoints could lose a new office.
@@ -68,12 +68,12 @@ class Bookmark:
     PREFIX = "partition-"
 
     def encode(self) -> bytes:
-        return pack(_BOOKMARK_MARK, {"offset": self.offset, "partitions": self.partitions})
+        return pack(_PARTITION_MARK, {"offset": self.offset, "partitions": self.partitions})
 
     @staticmethod
-    def decode(data: bytes) -> "Bookmark":
-        header, _ = unpack(_BOOKMARK_MARK, data)
-        return Bookmark(header["offset"], header["partitions"])
+    def decode(data: bytes) -> "PartitionCheckpoint":
+        header, _ = unpack(_PARTITION_MARK, data)
+        return PartitionCheckpoint(header["offset"], header["partitions"])
 
 
 class _Split(NamedTuple):
@@ -104,7 +104,7 @@ class Stored:
             match key.split("/"):
                 case [kind, office, name, parts, _] if kind in (_STATE, _ANNEX) and parts.isdecimal():
                     splits[office].add(_Split(kind, office, name, int(parts)))
-                case [office] if not office.startswith(Bookmark.PREFIX):
+                case [office] if not office.startswith(PartitionCheckpoint.PREFIX):
                     splits.setdefault(office, set())
         found = {office: Stored(office) for office in sorted(splits)}
         for office, stored in found.items():

@@ -27,7 +27,7 @@ _POLL_MS = 100
 @dataclass
 class Batch:
     runs: Runs  # of the log, a partition each; of the input, in order of arrival
-    is_recalled: bool = False  # the partitions are about to go, so do no more than it takes to stop safely
+    is_revoked: bool = False  # the partitions are about to go, so do no more than it takes to stop safely
     more_input_waits: bool = False
     undone: Offsets = field(default_factory=dict)
     handled: asyncio.Event = field(default_factory=asyncio.Event)
@@ -104,7 +104,7 @@ class BatchConsumer(Consumer):
         """Wind up the batches in hand, have the state stored, and commit."""
         self._assigned = False
         for batch in self._in_hand:
-            batch.is_recalled = True
+            batch.is_revoked = True
         if self._fetching:
             self._fetching.cancel()
         async with self._turn:

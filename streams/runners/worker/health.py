@@ -27,27 +27,27 @@ class Health:
     def __init__(self, stuck_after: float) -> None:
         self._stuck_after = stuck_after
         self._progress = {GROUP: time.monotonic()}
-        self._pulse: Callable[[], object] | None = None
+        self._sign_of_progress: Callable[[], object] | None = None
 
-    def expect(self, duties: Iterable[str]) -> None:
-        """New duties start as far behind as the old, so that endless rebalancing is seen as a stall too."""
-        self._progress = dict.fromkeys(duties, min(self._progress.values()))
+    def expect(self, activities: Iterable[str]) -> None:
+        """New activities start as far behind as the old, so that endless rebalancing is seen as a stall too."""
+        self._progress = dict.fromkeys(activities, min(self._progress.values()))
 
-    def advance(self, *duties: str) -> None:
+    def advance(self, *activities: str) -> None:
         # Replaced, not changed, because the watchdog reads it from its own thread.
-        self._progress = self._progress | dict.fromkeys(self._progress.keys() & duties, time.monotonic())
+        self._progress = self._progress | dict.fromkeys(self._progress.keys() & activities, time.monotonic())
 
     def advance_all(self) -> None:
         self.advance(*self._progress)
 
     @contextmanager
-    def working(self, pulse: Callable[[], object]) -> Iterator[None]:
-        """Long work that cannot stop to report counts as progress for as long as `pulse` keeps changing."""
-        self._pulse = pulse
+    def working(self, sign_of_progress: Callable[[], object]) -> Iterator[None]:
+        """Long work that cannot stop to report counts as progress while the sign keeps changing."""
+        self._sign_of_progress = sign_of_progress
         try:
             yield
         finally:
-            self._pulse = None
+            self._sign_of_progress = None
 
     @property
     def stalled_seconds(self) -> float:
@@ -55,10 +55,10 @@ class Health:
 
     @property
     def problem(self) -> str:
-        duty, since = min(self._progress.items(), key=lambda pair: pair[1])
+        activity, since = min(self._progress.items(), key=lambda pair: pair[1])
         stalled = time.monotonic() - since
         is_late = stalled > min(_UNHEALTHY_AFTER, self._stuck_after / 2)
-        return f"no progress with {duty} for {stalled:.0f} s" if is_late else ""
+        return f"no progress with {activity} for {stalled:.0f} s" if is_late else ""
 
     def start_watchdog(self) -> None:
         """From a thread, so that it also works when the event loop is what hangs."""
@@ -68,7 +68,7 @@ class Health:
         last = None
         while self.stalled_seconds < self._stuck_after:
             time.sleep(0.5)
-            if (pulse := self._pulse) and last != (last := pulse()):
+            if (sign := self._sign_of_progress) and last != (last := sign()):
                 self.advance_all()
         log.critical("Exiting, so that another worker can take over: %s", self.problem)
         os._exit(1)

@@ -16,13 +16,13 @@ class _Written(NamedTuple):
     value: bytes
 
 
-class LevelBook:
+class LevelTable:
     def __init__(self, topic: str, outbox: Outbox) -> None:
         self._topic = topic
         self._outbox = outbox
         self._seen: dict[str, _Written] = {}
         self._ours: dict[str, _Written] = {}
-        self._disputed: set[str] = set()
+        self._conflicting: set[str] = set()
 
     def records(self) -> list[LevelRecord]:
         """Of all areas, whichever worker judges them."""
@@ -37,12 +37,12 @@ class LevelBook:
             key = (message.key or b"").decode(errors="replace")
             self._seen[key] = seen = _Written(message.offset, message.value or b"")
             if self._ours.get(key, seen).value != seen.value:
-                self._disputed.add(key)
+                self._conflicting.add(key)
 
     async def publish(self, records: Iterable[LevelRecord]) -> None:
         """Write those that have changed, and any of ours that a deposed worker has written over."""
-        values = {key: self._ours[key].value for key in self._disputed if self._is_overwritten(key)}
-        self._disputed.clear()
+        values = {key: self._ours[key].value for key in self._conflicting if self._is_overwritten(key)}
+        self._conflicting.clear()
         for record in records:
             key, value = f"{record['area']}/{record['hazard']}", orjson.dumps(record)
             last = self._ours.get(key) or self._seen.get(key)
@@ -54,13 +54,13 @@ class LevelBook:
         for (key, value), offset in zip(values.items(), offsets, strict=True):
             self._ours[key] = _Written(offset, value)
             if self._is_overwritten(key):  # while we waited
-                self._disputed.add(key)
+                self._conflicting.add(key)
 
-    def disown(self) -> None:
+    def release(self) -> None:
         for key, ours in self._ours.items():
             self._seen[key] = max(ours, self._seen.get(key, ours))
         self._ours.clear()
-        self._disputed.clear()
+        self._conflicting.clear()
 
     def _is_overwritten(self, key: str) -> bool:
         ours = self._ours[key]

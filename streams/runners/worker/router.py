@@ -94,9 +94,9 @@ class Router:
     def _route(self, messages: Sequence[ConsumerRecord], decoded: DecodedMessages) -> Routed:
         readings, refusals = decoded.readings, decoded.refusals
         numbers = self._numbers(readings)
-        strangers = readings[np.flatnonzero(numbers == len(self._stations) - 1)]
-        slips = list(_slips(strangers))
-        refusals += slips
+        unused = readings[np.flatnonzero(numbers == len(self._stations) - 1)]
+        unknown = list(_unknown_stations(unused))
+        refusals += unknown
 
         notices: dict[int, dict[int, list[Notice]]] = defaultdict(lambda: defaultdict(list))
         for number, notice in decoded.notices:
@@ -107,7 +107,7 @@ class Router:
                 notices[partition][number].append(notice)
 
         routed = Routed(
-            [], list(_dead_letters(messages, refusals)), len(readings), len(strangers) - len(slips)
+            [], list(_dead_letters(messages, refusals)), len(readings), len(unused) - len(unknown)
         )
         places = np.array([(message.partition, message.offset, message.timestamp) for message in messages]).T
         for partition, offices in self._offices.items():
@@ -154,12 +154,12 @@ def _entries(
         yield Columns.of(offices, topic, places, readings)
 
 
-def _slips(strangers: Readings) -> Iterator[Refusal]:
+def _unknown_stations(unused: Readings) -> Iterator[Refusal]:
     """A national snapshot is full of stations that we do not use. Any other id is likely a slip."""
-    stations = strangers.station.tolist()
-    if slips := {station for station in set(stations) if not is_amedas_id(station)}:
-        for station, number, item in zip(stations, strangers.message, strangers.origin, strict=True):
-            if station in slips:
+    stations = unused.station.tolist()
+    if unknown := {station for station in set(stations) if not is_amedas_id(station)}:
+        for station, number, item in zip(stations, unused.message, unused.origin, strict=True):
+            if station in unknown:
                 reason = f"no area uses the station {quoted(station)}"
                 yield Refusal(int(number), int(item), "unknown_station", reason)
 

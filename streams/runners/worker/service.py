@@ -21,10 +21,10 @@ from streams.outputs.serving import listen, serving, url_of
 from streams.runners.rule_files import RuleFiles
 from streams.runners.worker.agents import Context
 from streams.runners.worker.health import Health
+from streams.runners.worker.local_rules import RulePublisher
 from streams.runners.worker.metrics import WorkerMetrics
 from streams.runners.worker.outbox import Outbox
 from streams.runners.worker.page_topics import PageTopics
-from streams.runners.worker.rulebook import Rulebook
 from streams.runners.worker.web import routes
 from streams.runners.worker.worker import Membership, Worker
 
@@ -105,7 +105,9 @@ async def _start(
         lambda: worker.judge.offices, health, (*topics.inputs, topics.log), outbox.clock.now
     )
     letter_bytes = inspection.value_bytes(topics.dead_letters)
-    context = Context(topics, partitions, outbox, Rulebook(files, partitions), health, metrics, letter_bytes)
+    context = Context(
+        topics, partitions, outbox, RulePublisher(files, partitions), health, metrics, letter_bytes
+    )
     membership = Membership((settings.advertise or url_of(listener)).rstrip("/"), settings.session_timeout)
     inputs = InputPositions(connection, progress, producer)
     worker: Worker = Worker(

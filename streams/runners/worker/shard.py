@@ -13,7 +13,7 @@ from criteria.errors import InputError
 from streams.kafka.dead_letters import DeadLetter, Origin, dead_letter
 from streams.runners.worker.adoption import adoptions, stored_annex
 from streams.runners.worker.annexes import PackedAnnex
-from streams.runners.worker.checkpoints import Bookmark, Checkpoint, Stored, Writes
+from streams.runners.worker.checkpoints import Checkpoint, PartitionCheckpoint, Stored, Writes
 from streams.runners.worker.columns import Columns
 from streams.runners.worker.entries import (
     Assembly,
@@ -27,9 +27,9 @@ from streams.runners.worker.entries import (
 )
 from streams.runners.worker.frames import NewerFormat
 from streams.runners.worker.judging import Judging
+from streams.runners.worker.local_rules import LocalRules
 from streams.runners.worker.repeats import Marks, is_new, without_repeats
 from streams.runners.worker.router import origin_of
-from streams.runners.worker.rulebook import LocalRules
 from streams.runners.worker.steps import JudgeMessage, JudgeReadings, PassTime, Step
 
 log = logging.getLogger(__name__)
@@ -74,7 +74,7 @@ class Shard:
         self._partitions = partitions
         self._judging = judging
         self._local_rules = local_rules
-        self._bookmark = f"{Bookmark.PREFIX}{partition}"
+        self._key = f"{PartitionCheckpoint.PREFIX}{partition}"
         self._places: dict[str, _Place] = {}
         self._assembly = Assembly()
         self._start_period()
@@ -139,7 +139,11 @@ class Shard:
             states |= place.stored.write_checkpoint(checkpoint)
             last |= place.stored.delete_replaced()
         self._start_period()
-        return [annexes, states, last | {self._bookmark: Bookmark(read_from, self._partitions).encode()}]
+        return [
+            annexes,
+            states,
+            last | {self._key: PartitionCheckpoint(read_from, self._partitions).encode()},
+        ]
 
     def _start_period(self) -> None:
         self._since, self._work, self._volume = time.monotonic(), 0.0, 0
@@ -147,9 +151,9 @@ class Shard:
     # From the table
 
     def _restore(self, table: Mapping[str, bytes]) -> int:
-        key = self._bookmark
+        key = self._key
         try:
-            offsets = [self._read_bookmark(table[key]) if key in table else 0]
+            offsets = [self._read_offset(table[key]) if key in table else 0]
             for key, stored in Stored.by_office(table).items():
                 if partition_of(key, self._partitions) == self.partition:
                     self._places[key] = _Place(stored)
@@ -160,14 +164,14 @@ class Shard:
             raise InputError(error.cause, f"the checkpoint of {key}") from error
         return min(offsets)
 
-    def _read_bookmark(self, value: bytes) -> int:
-        bookmark = Bookmark.decode(value)
-        if bookmark.partitions != self._partitions:
+    def _read_offset(self, value: bytes) -> int:
+        checkpoint = PartitionCheckpoint.decode(value)
+        if checkpoint.partitions != self._partitions:
             raise InputError(
-                f"the log had {bookmark.partitions} partitions and now has {self._partitions}, which would "
+                f"the log had {checkpoint.partitions} partitions and now has {self._partitions}, which would "
                 "part offices from their state. To change the count, start afresh with another --prefix"
             )
-        return bookmark.offset
+        return checkpoint.offset
 
     def _load(self, office: str, checkpoint: Checkpoint, table: Mapping[str, bytes]) -> None:
         local, stored = self._local_rules(), self._places[office].stored

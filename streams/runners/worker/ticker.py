@@ -37,7 +37,7 @@ class Ticker:
 
     async def tick(self) -> None:
         try:
-            wall = await self._survey()
+            wall = await self._routed_until()
         except KafkaError as error:
             log.warning("Cannot read the offsets: %s", error)
             wall = None
@@ -45,7 +45,7 @@ class Ticker:
         ours = [tp.partition for tp in self._consumer.positions if tp.topic == topic]
         await self._context.outbox.deliver(Outgoing(topic, None, value, partition) for partition in ours)
 
-    async def _survey(self) -> int | None:
+    async def _routed_until(self) -> int | None:
         """A wall time by which all input has been routed, by whichever worker.
 
         Moving the clock past waiting input would, after an outage, expire levels ahead of the backlog.

@@ -59,13 +59,13 @@ class _Status:
         return self._worker.levels.records()
 
     def areas(self) -> Sequence[Area]:
-        return self._context.rulebook.files.ruleset.areas
+        return self._context.rules.files.ruleset.areas
 
     def offices(self) -> Mapping[str, Office]:
         return self._worker.judge.offices
 
     async def ask_peer(self, office: str, route: str, query: Mapping[str, str]) -> dict[str, Any]:
-        if office not in self._context.rulebook.office_of_area.values():
+        if office not in self._context.rules.office_of_area.values():
             raise NotHere("this worker's rules do not have the area")
         if not self._worker.is_ready or not (peer := self._worker.peer_of(office)):
             raise NotHere(_CATCHING_UP)

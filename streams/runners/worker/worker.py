@@ -19,7 +19,7 @@ from streams.runners.worker.consumer import BatchConsumer
 from streams.runners.worker.entries import partition_of
 from streams.runners.worker.faust_adapter import App
 from streams.runners.worker.health import BROKER, GROUP, duty_of
-from streams.runners.worker.levels import LevelBook
+from streams.runners.worker.levels import LevelTable
 from streams.runners.worker.ticker import Ticker
 
 log = logging.getLogger(__name__)
@@ -45,7 +45,7 @@ class Worker:
         checkpoint_every: float,
     ) -> None:
         self.connection = connection
-        self.levels = LevelBook(context.topics.levels, context.outbox)
+        self.levels = LevelTable(context.topics.levels, context.outbox)
         self.judge = Judge(context, self.levels, encoders, checkpoint_every)
         self._context = context
         self._progress = progress
@@ -135,9 +135,9 @@ class Worker:
 
     async def _keep_sending_rules(self) -> None:
         context = self._context
-        await context.rulebook.announce(context.outbox, context.topics.log)
+        await context.rules.announce(context.outbox, context.topics.log)
         self._has_sent_rules.set()
         while True:
-            await context.rulebook.files.wait_for_new_rules(context.metrics)
-            await context.rulebook.announce(context.outbox, context.topics.log)
+            await context.rules.files.wait_for_new_rules(context.metrics)
+            await context.rules.announce(context.outbox, context.topics.log)
             context.metrics.rule_reloads.labels("ok").inc()

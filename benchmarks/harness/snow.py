@@ -5,9 +5,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.harness.figures import Agreement
 from benchmarks.national import Nation
 from benchmarks.peers.snow_rule import Json, SnowRule
-from benchmarks.rig.figures import Agreement
 from criteria.rules import conditions as c
 from criteria.rules.area import Area
 from criteria.times import format_time, parse_time

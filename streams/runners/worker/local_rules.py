@@ -37,7 +37,7 @@ class LocalRules:
         return OfficeAnnex(self._digests[key], self.ruleset.annex) if self._digests[key] else NO_ANNEX
 
 
-class Rulebook:
+class RulePublisher:
     def __init__(self, files: RuleFiles, partitions: int) -> None:
         self.files = files
         self.local = LocalRules(files.ruleset)

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.processes import Command
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.processes import Command
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import compileall
 import shutil
 import sys
+import sysconfig
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -12,9 +13,9 @@ from typing import TypeVar
 
 import orjson
 
+from benchmarks.harness.processes import KIJUN, ROOT, Command, run
+from benchmarks.harness.snow import snow_rule_of
 from benchmarks.national import Nation
-from benchmarks.rig.processes import KIJUN, ROOT, Command, run
-from benchmarks.rig.snow import snow_rule_of
 from criteria.rules.area import Area
 from criteria.rules.files import format_area
 from criteria.rules.ruleset import digest
@@ -111,6 +112,11 @@ class Bench(ExitStack):
 
 
 def compile_bytecode() -> None:
-    """An installed wheel has it, as the peers do. A checkout may not."""
-    for package in ("criteria", "streams", "benchmarks"):
-        compileall.compile_dir(ROOT / package, quiet=1)
+    """What pip installs has it, as the peers do. A checkout may not, nor what uv installs."""
+    for directory in (
+        ROOT / "criteria",
+        ROOT / "streams",
+        ROOT / "benchmarks",
+        sysconfig.get_path("purelib"),
+    ):
+        compileall.compile_dir(directory, quiet=2)

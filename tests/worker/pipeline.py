@@ -9,8 +9,8 @@ from criteria.times import HOUR, format_time, parse_time
 from streams.cli.rule_options import RuleOptions, _stations
 from streams.runners.worker.entries import Rules, encode_entry
 from streams.runners.worker.judging import Judging, Output
+from streams.runners.worker.local_rules import LocalRules
 from streams.runners.worker.router import Router
-from streams.runners.worker.rulebook import LocalRules
 from streams.runners.worker.shard import Plan, Shard
 
 START = parse_time("2022-02-06T00:00")
@@ -45,7 +45,7 @@ def messages(values, first=0, **place):
     return [message(value, offset, **place) for offset, value in enumerate(values, first)]
 
 
-class Rig:
+class Pipeline:
     """One partition, unless another number is given. `log` and `shard` are the first's."""
 
     def __init__(self, ruleset=None, partitions=1):

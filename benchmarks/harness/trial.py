@@ -16,11 +16,11 @@ import orjson
 from aiokafka import AIOKafkaProducer, ConsumerRecord, TopicPartition
 from aiokafka.admin import NewTopic
 
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.contenders import WORKER, Contender
+from benchmarks.harness.processes import Command, Service
 from benchmarks.national import INTERVAL, SNAPSHOTS_A_DAY, START, Snapshot
 from benchmarks.peers.snow_rule import Json
-from benchmarks.rig.bench import Bench
-from benchmarks.rig.contenders import WORKER, Contender
-from benchmarks.rig.processes import Command, Service
 from deploy.kafka.launcher import HOST, free_ports
 from streams.kafka import Connection, read_topic
 from streams.kafka.progress import Progress, watch_progress
