@@ -9,6 +9,9 @@ from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 
+import numpy as np
+
+from criteria.records.places import centres
 from criteria.rules.annex import CURVE_COLUMNS
 from criteria.rules.area import Area, Gauge, Station
 from criteria.rules.files import SHIPPED, format_area, read_directory
@@ -40,7 +43,9 @@ def station_of(town: str) -> str:
 
 def write_setting(criteria: Path, annex: Path) -> tuple[int, ...]:
     """Fill two new directories, and give the cells that the annex covers."""
-    areas = {area.code: _staged(area) for area in read_directory(SHIPPED) if area.code in TOWNS}
+    areas = {
+        area.code: _with_generated_stations(area) for area in read_directory(SHIPPED) if area.code in TOWNS
+    }
     criteria.mkdir()
     for code, area in areas.items():
         (criteria / f"{code}.yaml").write_text(_LABEL + format_area(area), "utf-8")
@@ -68,10 +73,15 @@ def _normals() -> Iterator[str]:
             yield f"{station_of(town)},{day.month},{day.day},{mean},{mean - 3},{mean + 3}\n"
 
 
-def _staged(area: Area) -> Area:
-    stations = [Station(station_of(TOWNS[area.code]))]
+def _with_generated_stations(area: Area) -> Area:
+    def placed(id_: str, name: str, zone: Zone) -> Station:
+        cells = area.cells[zone]
+        latitudes, longitudes = centres(np.array([cells[len(cells) // 2]]))
+        return Station(id_, name, zone, round(float(latitudes[0]), 4), round(float(longitudes[0]), 4))
+
+    stations = [placed(station_of(TOWNS[area.code]), f"{area.name}デモ", Zone.LOWLAND)]
     if TOWNS[area.code] == "noda":
-        stations.append(Station(BUOY, zone=Zone.SEA))
+        stations.append(placed(BUOY, f"{area.name}沖デモ", Zone.SEA))
     area = with_stations(area, stations)
     return replace(area, rivers=(_RIVER,), tides=(_TIDE,)) if area.code == TAKASAGO else area
 

@@ -11,7 +11,7 @@ from criteria.times import parse_time
 from streams.runners.demo.setting import BUOY, RIVER, TAKASAGO, TIDE, TOWNS, station_of
 from streams.runners.demo.weather import CALM, Course, Scene, Weather, value_at
 
-_RAIN: Course = {0: 0, 6: 10, 12: 25, 18: 50, 26: 70}
+_RAIN: Course = {0: 0, 6: 10, 12: 25, 18: 50, 26: 70, 32: 0}
 _GRIDS: dict[str, Course] = {
     "precipitation": _RAIN,
     "soil_index": {0: 50, 9: 110, 17: 205, 24: 310},
@@ -26,10 +26,11 @@ WEATHER = Weather(
         station_of("takasago"): {
             **CALM,
             "precipitation_1h": _RAIN,
-            "wind_speed": {0: 4, 9: 12, 15: 19, 18: 27},
+            "wind_speed": {0: 4, 9: 12, 15: 19, 18: 27, 22: 30, 36: 6},
         },
-        station_of("saza"): {**CALM, "wind_speed": {15: 5, 18: 11}},
-        BUOY: {"wave_height": {0: 1, 18: 2.6}},
+        station_of("saza"): {**CALM, "wind_speed": {15: 5, 18: 11, 24: 13, 30: 4}},
+        station_of("noda"): {**CALM, "wind_speed": {26: 3, 38: 19}},
+        BUOY: {"wave_height": {0: 1, 18: 2.4, 25: 2.8, 40: 7}},
         RIVER: {"water_level": {0: 0.8, 12: 2.0, 18: 3.7}},
         TIDE: {"tide_level": {0: 0.4, 14: 0.9, 21: 2.3, 23: 2.6, 30: 0.8}},
     },
@@ -41,6 +42,7 @@ def scenes(cells: Sequence[int]) -> list[Scene]:
         return [WEATHER.observed(last - 2, last), *_grids(cells, last)]
 
     cyclone = Cyclone("Generated", WEATHER.time(15), WEATHER.time(27), (TAKASAGO,), pressure=925, max_wind=50)
+    forecasts = [WEATHER.forecast(id_, 18, hours=24) for id_ in (*map(station_of, TOWNS.values()), BUOY)]
     return [
         Scene(
             "The grids, the annex tables (別紙) and the river and tide marks are all made up, and are not JMA's. "
@@ -53,8 +55,9 @@ def scenes(cells: Sequence[int]) -> list[Scene]:
             [*three_hours(9), *three_hours(12), *three_hours(15)],
         ),
         Scene(
-            "The typhoon deepens to 925 hPa, and a cluster of cells passes the highest curve: level 5.",
-            [cyclone, *three_hours(18)],
+            "The typhoon deepens to 925 hPa, and a cluster of cells passes the highest curve: level 5. "
+            "It will reach Noda tomorrow, which is too far ahead for an alert, but shows in the outlook.",
+            [cyclone, *three_hours(18), *forecasts],
         ),
     ]
 
