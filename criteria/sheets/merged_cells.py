@@ -11,6 +11,7 @@ from itertools import groupby, pairwise
 
 from criteria.sheets import labels
 from criteria.sheets import meanings as m
+from criteria.sheets.national_rows import OPENINGS
 from criteria.sheets.sheet import text_of
 from criteria.sheets.tokens import tokenize
 from criteria.sheets.wordings import can_part, faults
@@ -20,7 +21,6 @@ TableLine = tuple[int, list[str]]
 
 _MOST_CUTS = 6  # tried between two labels
 _FAULT = 2  # what a misread phrase weighs, against a label that is one line out of place
-_NATIONAL = ("別紙", "中心気圧", "府県程度")  # how the rows that are alike everywhere begin
 _WITH_ZONES = ("wind", "snowstorm", "heavy_snow", "high_wave", "fog", "storm_surge")
 
 
@@ -150,7 +150,7 @@ def _cuts(lines: list[Line], first: int, second: int) -> list[int]:
     def parts_text(at: int) -> bool:
         above = next((line.cells[-1] for line in reversed(lines[:at]) if line.cells), "")
         below = next((line.cells[0] for line in lines[at:] if line.cells), "")
-        if below.startswith(_NATIONAL):
+        if below.startswith(OPENINGS):
             return not above.endswith("て")
         return not (above and below) or (can_part(above, below) and not _is_national(lines[: at + 1]))
 
@@ -165,6 +165,6 @@ def _is_national(lines: list[Line]) -> bool:
         words = "".join(line.cells)
         if words.endswith(("合", ")")):
             return False
-        if words.startswith(_NATIONAL):
+        if words.startswith(OPENINGS):
             return True
     return False

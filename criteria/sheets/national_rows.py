@@ -13,6 +13,7 @@ from criteria.sheets.spelling import COUNT, NUMBER, number, squeezed
 from criteria.times import HOUR
 from criteria.vocabulary import LEVEL_OF_RANK, Level
 
+OPENINGS = ("別紙", "中心気圧", "府県程度")  # how these rows begin
 INDEX_HEADING = (
     "(?:(?:60分雨量(?:及び|と))?土壌雨量指数|(?:表面|流域)雨量指数|複合|指定河川洪水予報による)基準"
 )

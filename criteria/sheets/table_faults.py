@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from criteria.sheets import meanings as m
+from criteria.sheets.national_rows import OPENINGS
 from criteria.sheets.plausibility import suits
 from criteria.sheets.sheet import Row, Sheet, text_of
 from criteria.sheets.tokens import tokenize
@@ -51,23 +52,30 @@ def _has_columns(row: Row, of_districts: bool) -> bool:
 
 
 def _strays_apart(row: Row, present: set[tuple[str, Level | None]]) -> Iterator[Row]:
-    if not row.hazards or row.level in (None, Level.EMERGENCY, Level.URGENT):
+    if not row.hazards or row.level is None:
         yield row
         return
-    hazard, level = row.hazards[-1], row.level or Level.ADVISORY
-    lost = _lost_after(hazard, level, present)
+    hazard, level = row.hazards[-1], row.level
+    is_local = level in (Level.ADVISORY, Level.WARNING)  # the higher levels' rows are alike everywhere
+    lost = _lost_after(hazard, level, present) if is_local else ""
     for at in range(1, len(row.lines)):
         above, below = text_of(row.lines[:at]), text_of(row.lines[at:])
         if not row.lines[at] or (above and not can_part(above, below)):
             continue
         is_lost = lost and _could_be(below, lost, level, above, hazard)
-        if is_lost or _is_foreign(" ".join(row.lines[at]), hazard):
+        is_foreign = is_local and _is_foreign(" ".join(row.lines[at]), hazard)
+        if is_lost or is_foreign or _begins_national_row(row.lines[at], above):
             guess = f". Is it {HAZARDS[lost].titles(level)[0]}?" if lost else ""
             doubt = f"it has no label, and does not read as a part of {row.label} above it{guess}"
             yield replace(row, lines=row.lines[:at])
             yield Row(row.line + at, "(no label)", (), level, row.lines[at:], doubt)
             return
     yield row
+
+
+def _begins_national_row(cells: list[str], above: str) -> bool:
+    is_whole = above.endswith(("場合", "発表)")) or _VALUE.search(above[-6:])
+    return bool(is_whole) and any(cell.startswith(OPENINGS) for cell in cells)
 
 
 def _lost_after(hazard: str, level: Level, present: set[tuple[str, Level | None]]) -> str:

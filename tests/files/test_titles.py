@@ -309,7 +309,7 @@ def test_a_day_may_be_written_as_an_instant(saved, cell):
 
 
 def test_the_keys_of_amedas_json_are_titles(saved):
-    result = one(saved, "amdno,time,temp,wind,snow,precipitation10m\n14163,2022-02-06 13:00,-3,19,66,0.5\n")
+    result = one(saved, "amdno,time,Temp,Wind,Snow,Precipitation10m\n14163,2022-02-06 13:00,-3,19,66,0.5\n")
     assert result.records == [
         at(13, "14163", temperature=-3, wind_speed=19, snow_depth=66, precipitation_10m=0.5)
     ]

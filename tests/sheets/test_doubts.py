@@ -111,3 +111,10 @@ def test_under_the_names_of_districts_only_a_value_for_all_is_compiled():
         f"{heading}警報\t暴風\t21m/s\n\t大雪\t6時間降雪の深さ30cm\t12時間降雪の深さ55cm"
     ).rows
     assert (said(wind.criteria[0]), snow.fate) == ("wind ≥ 21 m/s", Fate.DOUBTFUL)
+
+
+def test_an_emergency_row_that_lost_its_label_leaves_the_row_above_whole():
+    typhoon = "中心気圧930hPa以下又は最大風速50m/s以上の台風や同程度の温帯低気圧により{}と予想される場合"
+    emergency = f"特別警報\t暴風\t{typhoon.format('暴風が吹く')}\n{typhoon.format('高波になる')}"
+    wind, lost, _ = compiled(f"{emergency}\n警報\t暴風\t21m/s").rows
+    assert lost.fate is Fate.DOUBTFUL and wind.fate in (Fate.COMPILED, Fate.ASSUMED)

@@ -16,19 +16,19 @@ _IN_OTHER_UNITS = ("wind_speed", "snow_depth", "sunshine")  # km/h, m and s, unl
 def recognise(draft: Draft) -> None:
     titles = draft.header.titles
     free = {position: title for position, title in enumerate(titles) if not title.given}
-    if any(_AMEDAS_ALONE.fullmatch(title.text) for title in titles):
+    if any(_AMEDAS_ALONE.fullmatch(title.text.lower()) for title in titles):
         for position, title in free.items():
             # A weather code is not an element as it stands.
-            if title.text in amedas.ELEMENTS and title.text != "weather":
-                titles[position] = Title(title.text, field=amedas.ELEMENTS[title.text])
-    elif any(_OPEN_METEO_ALONE.fullmatch(title.text) for title in titles):
+            if title.stem in amedas.ELEMENTS and title.stem != "weather":
+                titles[position] = Title(title.text, field=amedas.ELEMENTS[title.stem])
+    elif any(_OPEN_METEO_ALONE.fullmatch(title.text.lower()) for title in titles):
         draft.note("its titles are Open-Meteo's, but its values are judged as if they were measured")
         for position, title in free.items():
             titles[position] = _as_open_meteo(title)
 
 
 def _as_open_meteo(title: Title) -> Title:
-    element = element_of("hourly", title.text) or element_of("daily", title.text)
+    element = element_of("hourly", title.text.lower()) or element_of("daily", title.text.lower())
     if not element or element == "thunder" or title.quantity in ("precipitation", "snowfall"):
         return title
     if element.startswith(_IN_OTHER_UNITS):
