@@ -20,9 +20,11 @@ class NotHere(Exception):
 
 class StatusSource(Protocol):
     jma: JmaLevels
-    recent: RecentAlerts
     generated: bool  # made-up weather, whose times say nothing of its age
     undelivered: str  # why alerts are not reaching a target. The levels are still good.
+
+    @property
+    def recent(self) -> RecentAlerts: ...
 
     @property
     def problem(self) -> str:

@@ -8,7 +8,7 @@ import logging
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from aiokafka import ConsumerRecord
 
@@ -48,6 +48,7 @@ class Context:
     health: Health
     metrics: WorkerMetrics
     dead_letter_bytes: int  # the largest value that their topic takes
+    routed_until: dict[int, int] = field(default_factory=dict)  # by log partition: this worker's last entry
 
     def addressed(self, letters: Iterable[DeadLetter]) -> list[Outgoing]:
         values = (value for letter in letters for value in encode_dead_letter(letter, self.dead_letter_bytes))
@@ -66,7 +67,10 @@ async def route(context: Context, batch: Batch) -> None:
         for partition, entry in routed.entries
         for value in encode_entry(entry)
     ]
-    await context.outbox.deliver(entries + context.addressed(routed.dead_letters))
+    offsets = await context.outbox.deliver(entries + context.addressed(routed.dead_letters))
+    context.routed_until.update(
+        (entry.partition or 0, offset) for entry, offset in zip(entries, offsets, strict=False)
+    )
     batch.acknowledge()
     metrics.readings.inc(routed.readings)
     metrics.unused_readings.inc(routed.unused_readings)
@@ -98,6 +102,11 @@ class Judge:
         """Past where the log ended at the takeover. Our own first tick is there, so it made the round trip."""
         return all(shard.position > self._backlog_ends[number] for number, shard in self.shards.items())
 
+    @property
+    def _log_has_more(self) -> bool:
+        routed_until = self._context.routed_until
+        return any(shard.position <= routed_until.get(number, -1) for number, shard in self.shards.items())
+
     def take_over(self, table: Mapping[str, bytes], ends: Mapping[int, int]) -> None:
         context, judging = self._context, Judging()
         self.shards = {
@@ -105,6 +114,7 @@ class Judge:
             for partition in ends
         }
         self._judging, self._backlog_ends = judging, ends
+        context.routed_until.clear()
         self._levels_due = time.monotonic() + _LEVELS_WAIT_SECONDS
 
     async def hand_over(self) -> None:
@@ -130,7 +140,8 @@ class Judge:
                     max(0, self._context.outbox.clock.now() - oldest_input / 1000)
                 )
             # 3. Deliver the levels. After 2, so that no level is seen before the alert that set it.
-            if not (waiting or batch.more_input_waits) or time.monotonic() > self._levels_due:
+            is_behind = waiting or batch.more_input_waits or self._log_has_more
+            if not is_behind or time.monotonic() > self._levels_due:
                 await self._levels.publish(self._changed_levels())
                 self._levels_due = time.monotonic() + _LEVELS_WAIT_SECONDS
             # 4. Store, now and then. What a checkpoint covers is never judged again.

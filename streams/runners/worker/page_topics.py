@@ -1,6 +1,7 @@
 """What the worker reads only for its page: JMA's warnings, and the alerts of all workers."""
 
 import asyncio
+from collections import defaultdict, deque
 from contextlib import suppress
 
 from aiokafka import TopicPartition
@@ -18,8 +19,18 @@ _PAUSE = 0.5  # so that a backlog's alerts are mostly skipped, and cost the judg
 class PageTopics:
     def __init__(self, connection: Connection) -> None:
         self.jma = JmaLevels()
-        self.recent = RecentAlerts()
+        self._recent = RecentAlerts()
+        self._unparsed: dict[TopicPartition, deque[bytes]] = defaultdict(lambda: deque(maxlen=KEPT))
         self._connection = connection
+
+    def recent_alerts(self) -> RecentAlerts:
+        """They are parsed only when someone looks, since that costs more than sending them did."""
+        while self._unparsed:
+            partition, values = self._unparsed.popitem()
+            for value in values:
+                with suppress(InputError):  # `notify` and `tail` report these
+                    self._recent.add([parse_alert(value, partition.topic)])
+        return self._recent
 
     async def follow(self) -> None:
         """Never ends. A topic that is missing or may not be read costs the page a part, and the judging nothing."""
@@ -41,8 +52,6 @@ class PageTopics:
                 for partition, messages in (await consumer.getmany(timeout_ms=1000)).items():
                     if (wanted := (consumer.highwater(partition) or 0) - KEPT) > messages[-1].offset:
                         consumer.seek(partition, wanted)
-                        continue
-                    for message in messages[-KEPT:]:
-                        with suppress(InputError):  # `notify` and `tail` report these
-                            self.recent.add([parse_alert(message.value or b"", topic)])
+                    else:
+                        self._unparsed[partition].extend(message.value or b"" for message in messages)
                 await asyncio.sleep(_PAUSE)

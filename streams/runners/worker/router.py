@@ -25,6 +25,8 @@ from streams.kafka.dead_letters import DeadLetter, Origin, dead_letter
 from streams.runners.worker.columns import Columns
 from streams.runners.worker.entries import Message, partition_of
 
+Notices = dict[int, dict[str, list[Notice]]]  # by message and office
+
 
 @dataclass
 class Routed:
@@ -98,13 +100,13 @@ class Router:
         unknown = list(_unknown_stations(unused))
         refusals += unknown
 
-        notices: dict[int, dict[int, list[Notice]]] = defaultdict(lambda: defaultdict(list))
+        notices: dict[int, Notices] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
         for number, notice in decoded.notices:
             if not (offices := self._ruleset.offices_of(notice)):
                 reason = "the record names no area that is judged here"
                 refusals.append(Refusal(number, notice.origin, "unknown_area", reason))
-            for partition in self._by_partition(offices):
-                notices[partition][number].append(notice)
+            for office in offices:
+                notices[partition_of(office, self._partitions)][number][office].append(notice)
 
         routed = Routed(
             [], list(_dead_letters(messages, refusals)), len(readings), len(unused) - len(unknown)
@@ -140,15 +142,21 @@ def _latest(message: ConsumerRecord, now: int) -> int:
 
 
 def _entries(
-    offices: tuple[str, ...], topic: str, places: Ints, readings: Readings, notices: dict[int, list[Notice]]
+    offices: tuple[str, ...], topic: str, places: Ints, readings: Readings, notices: Notices
 ) -> Iterator[Columns | Message]:
     """In the order of the messages. One with a notice stays whole, to be judged together."""
-    for number, ours in notices.items():
+    for number, by_office in notices.items():
         start, end = np.searchsorted(readings.message, (number, number + 1)).tolist()
         if start:
             yield Columns.of(offices, topic, places, readings[:start])
-        payload = orjson.dumps([*readings[start:end].records(), *map(notice_record, ours)])
-        yield Message(offices, Origin(topic, *places[:, number].tolist()), False, payload)
+        records, origin = list(readings[start:end].records()), Origin(topic, *places[:, number].tolist())
+        # A notice moves the clock of an office that gets it, so it goes to no other.
+        for office, its_notices in by_office.items():
+            yield Message(
+                (office,), origin, False, orjson.dumps([*records, *map(notice_record, its_notices)])
+            )
+        if records and (others := tuple(office for office in offices if office not in by_office)):
+            yield Columns.of(others, topic, places, readings[start:end])
         readings = readings[end:]
     if len(readings):
         yield Columns.of(offices, topic, places, readings)

@@ -11,6 +11,7 @@ from criteria.records.alerts import LevelRecord
 from criteria.rules.area import Area
 from streams.outputs.jma_metrics import JmaMetrics
 from streams.outputs.status import NotHere, status_routes
+from streams.outputs.status.recent import RecentAlerts
 from streams.runners.worker.agents import Context
 from streams.runners.worker.page_topics import PageTopics
 from streams.runners.worker.worker import Worker
@@ -40,7 +41,8 @@ class _Status:
         self, worker: Worker, context: Context, token: str | None, generated: bool, topics: PageTopics
     ) -> None:
         self.generated = generated
-        self.jma, self.recent = topics.jma, topics.recent
+        self.jma = topics.jma
+        self._topics = topics
         self._worker = worker
         self._context = context
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
@@ -54,6 +56,10 @@ class _Status:
     @property
     def problem(self) -> str:
         return self._context.health.problem or ("" if self._worker.is_ready else _CATCHING_UP)
+
+    @property
+    def recent(self) -> RecentAlerts:
+        return self._topics.recent_alerts()
 
     def levels(self) -> Sequence[LevelRecord]:
         return self._worker.levels.records()
