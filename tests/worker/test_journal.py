@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from criteria.engine.engine import Engine
 from criteria.errors import InputError
 from criteria.records.decode import decode
+from criteria.rules.ruleset import RuleSet
 from criteria.times import DAY
 from streams.runners.worker.entries import Tick, encode_entry
 from tests.worker.pipeline import (
@@ -24,7 +25,9 @@ from tests.worker.pipeline import (
     wind,
 )
 
-RULES = rules(stations=("A", "B"))
+# Offices that share a partition must not see each other's stations.
+STATIONS = {OTARU: ("A", "B"), NODA: ("B",), TAKASAGO: ("A",)}
+RULES = RuleSet(area for code, stations in STATIONS.items() for area in rules((code,), stations).areas)
 JUDGEMENT = {
     "type": "judgement",
     "area": NODA,
@@ -35,7 +38,13 @@ JUDGEMENT = {
 }
 
 readings = st.builds(wind, st.integers(0, 8), st.sampled_from([1, 13, 30]), st.sampled_from("AB"))
-streams = st.lists(st.lists(readings | st.just(JUDGEMENT), min_size=1, max_size=3), min_size=1, max_size=10)
+forecasts = st.builds(
+    lambda reading, ahead: reading | {"issued": reading["time"], "time": wind(8 + ahead, 0)["time"]},
+    readings,
+    st.integers(1, 4),
+)
+records = readings | forecasts | st.just(JUDGEMENT)
+streams = st.lists(st.lists(records, min_size=1, max_size=3), min_size=1, max_size=10)
 mishaps = st.lists(
     st.tuples(
         st.sampled_from(["route", "reroute", "judge", "store", "half store", "crash"]), st.integers(1, 4)
@@ -71,6 +80,14 @@ def test_batches_repeats_and_crashes_change_nothing(values, mishaps, partitions)
     if inputs[routed:]:
         pipeline.route(inputs[routed:])
     assert chains(pipeline.judge().alerts) == one_by_one(values)
+
+
+@pytest.mark.parametrize("first", [[JUDGEMENT], [JUDGEMENT, wind(0, 1, "B")]])
+def test_a_notice_does_not_move_the_clocks_of_other_offices_in_its_partition(first):
+    pipeline, values = Pipeline(RULES), [first, [wind(0, 13)]]
+    pipeline.route(messages(values))
+    assert chains(pipeline.judge().alerts) == one_by_one(values)
+    assert chains(pipeline.output.alerts)[OTARU, "wind"][0]["time"] == wind(0, 13)["time"]
 
 
 def test_a_message_routed_twice_does_not_undo_its_correction():

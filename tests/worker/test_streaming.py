@@ -120,6 +120,33 @@ def test_readings_and_grids_are_routed_in_the_order_in_which_they_arrived(kafka)
     assert [int(letter["payload"][1:]) for letter in kafka.values(kafka.topics.dead_letters)] == [*range(600)]
 
 
+@pytest.mark.parametrize("restarts", [False, True])
+def test_a_station_that_is_behind_its_neighbour_is_judged_or_reported(kafka, restarts):
+    options = ("--area", OTARU, "--station", "A,B,C")
+    worker = kafka.worker(*options)
+    kafka.send(kafka.topics.observations, wind(9, 3, "A"))
+    kafka.settle()
+    if restarts:
+        worker.stop()
+        worker = kafka.worker(*options)
+
+    kafka.send(kafka.topics.observations, wind(4, 27, "C"))  # too late to stand
+    kafka.settle()
+    (letter,) = kafka.values(kafka.topics.dead_letters)
+    assert (letter["kind"], json.loads(letter["payload"])) == ("late_exceedance", wind(4, 27, "C"))
+    assert worker.metric("kijun_dead_letters_total", kind="late_exceedance") == 1
+    assert "WARNING late_exceedance" in worker.output
+    assert kafka.values(kafka.topics.alerts) == []
+
+    kafka.send(kafka.topics.observations, wind(7, 27, "B"))
+    kafka.settle()
+    (alert,) = kafka.values(kafka.topics.alerts)
+    assert (alert["name"], alert["onset"]) == ("暴風警報", wind(7, 0)["time"])
+    assert alert["time"] >= wind(9, 0)["time"]
+    assert [evidence["station"] for evidence in alert["evidence"]] == ["B"]
+    assert current_levels(kafka)[OTARU, "wind"] == "warning"
+
+
 def test_a_hold_runs_out_on_a_silent_stream(kafka):
     kafka.worker(*OPTIONS, "--hold", "2s")
     kafka.send(kafka.topics.observations, wind(0, 30), wind(1, 1))
