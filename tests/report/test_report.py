@@ -163,3 +163,10 @@ def test_a_level_that_only_one_rule_set_raises_at_the_last_moment_is_a_differenc
     assert hazard_of(data_of(tmp_path / "r.html"), "wind")["differences"] == [
         [NOON, NOON + 1, "warning", "none"]
     ]
+
+
+def test_an_episode_says_what_it_rests_on(browser, tmp_path):
+    run = hourly(NOON + 2 * HOUR, issued=NOON, wind_speed=[9, 14])
+    report(tmp_path / "r.html", [hourly(NOON, wind_speed=[5]), run])
+    with visit(browser, (tmp_path / "r.html").as_uri()) as page:
+        expect(page.locator("#episodes tbody")).to_contain_text("on a forecast; wind 14 ≥ 13 m/s")
