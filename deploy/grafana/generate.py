@@ -21,6 +21,12 @@ def weather() -> Json:
     counts = [
         *map(_level_count, reversed(RAISED_LEVELS)),
         stat(
+            "JMA is higher 気象庁",
+            "Hazards where JMA has more in force. No data while its feed is stale or not followed.",
+            f"sum(kijun_jma_higher_areas{{{_HAZARD}}}) unless max(kijun_jma_feed_stale) == 1",
+            (1, "blue"),
+        ),
+        stat(
             "No data データなし", "Hazards that cannot be judged now, over all areas.", no_data, (1, "gray")
         ),
         stat(

@@ -18,7 +18,8 @@ import yaml
 from deploy.grafana import generate
 from deploy.kafka.launcher import free_ports
 from tests.conftest import unavailable
-from tests.kafka import wait_for
+from tests.jma.generated import telegram
+from tests.kafka import KIJUN, wait_for
 from tests.live.server import FeedServer
 from tests.notify.peers import Hook
 
@@ -135,6 +136,10 @@ def test_no_query_is_empty_on_the_demo(kafka, tmp_path):
         demo = kafka.start("demo", "--port", port)
         kafka.callback(demo.stop)  # killed, it would leave its worker behind
         demo.wait_for_output("Ctrl-C ends the demo")
+        (tmp_path / "jma.xml").write_bytes(telegram("VPWW58", int(started), "05 発表"))
+        topics = ["--broker", kafka.broker, "--prefix", re.search(r"topics (\S+)\.\*", demo.output)[1]]
+        subprocess.run([*KIJUN, "feed", tmp_path / "jma.xml", *topics], check=True)
+        wait_for(lambda: prometheus.values("sum(kijun_jma_higher_areas)") == [1], "JMA's warning")
         ended = time.time()
         wait_for(
             lambda: prometheus.values(f"timestamp(kijun_stalled_seconds) > {ended + 1}"), "a later scrape"
