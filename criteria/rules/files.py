@@ -9,6 +9,7 @@ from criteria import limits
 from criteria.errors import InputError
 from criteria.rules.area import Area
 from criteria.rules.document import read_document
+from criteria.rules.parts import area_in_parts
 from criteria.rules.reading import area_from
 from criteria.rules.writing import area_data
 from criteria.text import decode_text
@@ -18,7 +19,7 @@ _SHORT = 80  # a list or mapping of plain values goes on one line if it is this 
 
 
 def parse_area(text: str, place: str) -> Area:
-    return area_from(read_document(text, place))
+    return area_in_parts(text) or area_from(read_document(text, place))
 
 
 def read_area(path: Path) -> Area:
@@ -33,13 +34,13 @@ def rule_paths(directory: Path) -> list[Path]:
     """The rule files of a directory. Hidden files and `*.test.yaml` (users' tests) are not among them."""
     if directory.is_file():
         return [directory]
-    return sorted(
+    return [
         path
-        for path in directory.iterdir()
+        for path in sorted(directory.iterdir(), key=lambda path: path.name)
         if path.suffix.lower() in (".yaml", ".yml")
         and not path.name.startswith(".")
         and not path.stem.endswith((".test", "_test"))
-    )
+    ]
 
 
 def read_directory(directory: Path, read: Callable[[Path], Area] = read_area) -> list[Area]:

@@ -1,7 +1,7 @@
 """The tree of a rule file as an area, checked throughout."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
@@ -28,6 +28,7 @@ from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Hazard, Zone
 
 T = TypeVar("T")
 Fields = dict[str, Entry]
+MESH_CODE = r"\d{4}[0-7]{2}\d{2}"
 _BLANK = Entry(None)
 _REQUIRED = ("version", "area", "name", "office")
 _OPTIONAL = (
@@ -36,7 +37,10 @@ _OPTIONAL = (
 )
 
 
-def area_from(document: Entry) -> Area:
+def area_from(
+    document: Entry, criteria: tuple[Criterion, ...] = (), cells: Mapping[Zone, tuple[int, ...]] | None = None
+) -> Area:
+    """`criteria` and `cells` stand in for those of the document, where they were read apart."""
     version = document.mapping().get("version")
     if version and version.number() not in range(1, FORMAT_VERSION + 1):
         version.fail(
@@ -52,13 +56,10 @@ def area_from(document: Entry) -> Area:
         name_en=_text(fields, "name_en"),
         issuer=_text(fields, "issuer"),
         as_of=_optional(fields, "as_of", parse_date),
-        criteria=tuple(_criterion(entry, hazards) for entry in fields["criteria"].items()),
+        criteria=criteria or tuple(criterion_from(entry, hazards) for entry in fields["criteria"].items()),
         effective=_optional(fields, "effective", parse_time),
         stations=_stations(fields["stations"]),
-        cells={
-            Zone(zone): tuple(int(cell.parsed(_mesh_code)) for cell in cells.items())
-            for zone, cells in fields["cells"].fields((), list(Zone)).items()
-        },
+        cells=cells or _cells(fields["cells"]),
         rivers=tuple(_gauge(entry, "water_level") for entry in fields["rivers"].items()),
         tides=tuple(_gauge(entry, "tide_level") for entry in fields["tides"].items()),
         snow_depth_50y={
@@ -70,9 +71,10 @@ def area_from(document: Entry) -> Area:
             key: e.plain() for key, e in fields["assumptions"].fields((), default_assumptions()).items()
         },
         own_hazards=own_hazards,
-        own_criteria=tuple(_criterion(entry, hazards) for entry in fields["own_criteria"].items()),
+        own_criteria=tuple(criterion_from(entry, hazards) for entry in fields["own_criteria"].items()),
     )
-    _check_resolves(area, fields["criteria"].items() + fields["own_criteria"].items(), document)
+    rows = [document] * len(criteria) + fields["criteria"].items() + fields["own_criteria"].items()
+    _check_resolves(area, rows, document)
     return area
 
 
@@ -108,7 +110,7 @@ def _degrees(most: int) -> Callable[[str], float]:
     return parse
 
 
-_mesh_code = _matching(r"\d{4}[0-7]{2}\d{2}", "an 8-digit third-level mesh code")
+_mesh_code = _matching(MESH_CODE, "an 8-digit third-level mesh code")
 _station_id = _matching(
     rf"\S.{{0,{limits.NAME_LENGTH - 1}}}", f"an id of 1 to {limits.NAME_LENGTH} characters"
 )
@@ -124,7 +126,7 @@ def _text(fields: Fields, key: str) -> str:
     return "" if entry.value is None else entry.text()
 
 
-def _criterion(entry: Entry, hazards: Collection[str]) -> Criterion:
+def criterion_from(entry: Entry, hazards: Collection[str]) -> Criterion:
     fields = entry.fields(("hazard", "level", "when"), ("wording", "lead"))
     return Criterion(
         fields["hazard"].choice(hazards),
@@ -133,6 +135,13 @@ def _criterion(entry: Entry, hazards: Collection[str]) -> Criterion:
         _text(fields, "wording"),
         _optional(fields, "lead", or_assumed(parse_lead)),
     )
+
+
+def _cells(entry: Entry) -> dict[Zone, tuple[int, ...]]:
+    return {
+        Zone(zone): tuple(int(cell.parsed(_mesh_code)) for cell in cells.items())
+        for zone, cells in entry.fields((), list(Zone)).items()
+    }
 
 
 def _hazard(key: str, entry: Entry) -> Hazard:
