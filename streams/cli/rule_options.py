@@ -17,6 +17,7 @@ from criteria.rules.ruleset import RuleSet, annex_areas
 from criteria.series.normals import Normals
 from criteria.times import parse_duration
 from criteria.vocabulary import Zone
+from streams.runners.annex_cache import read_annex_cached
 from streams.runners.rule_cache import read_cached
 from streams.sources.criteria_directory import annex_in, normals_in
 from streams.sources.naming import StationNamer
@@ -37,9 +38,7 @@ class RuleOptions:
         areas = read_cached(self.criteria or SHIPPED)
         known = {station.id: station for area in areas for station in area.stations}
         if directory := self.annex or annex_in(self.criteria):
-            from streams.sources.grids import read_annex
-
-            annex = read_annex(directory)
+            annex = read_annex_cached(directory)
         if annex and self.annex:  # the one beside the rules holds whole offices, but is there for these areas
             areas += annex_areas(annex, besides=areas)
         areas = self._chosen(areas)

@@ -5,24 +5,22 @@ plain JSON, from which nothing but the classes of a rule can be made.
 """
 
 import hashlib
-import os
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from datetime import date
 from enum import Enum
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import orjson
 import zstandard
 
-import criteria
 from criteria import limits, vocabulary
 from criteria.rules import area, conditions
 from criteria.rules.area import Area
 from criteria.rules.files import read_area, read_directory, rule_paths
 from streams.disk import write_whole
+from streams.runners.cache_files import cache_path, code_digest, keep_newest
 
 _LEAST_FILES = 32  # fewer are parsed in no time
 _DIRECTORIES_KEPT = 16
@@ -37,7 +35,7 @@ _CLASSES: dict[str, Any] = {
 
 def read_cached(directory: Path) -> list[Area]:
     """As `read_directory`. Equal parts of areas come back as one object, so work on them can be shared."""
-    if len(rule_paths(directory)) < _LEAST_FILES or not (path := _cache_for(directory)):
+    if len(rule_paths(directory)) < _LEAST_FILES or not (path := cache_path("rules", directory)):
         return read_directory(directory)
     known, found = _load(path), dict[str, Area]()
 
@@ -59,24 +57,13 @@ def read_cached(directory: Path) -> list[Area]:
     return areas
 
 
-def _cache_for(directory: Path) -> Path | None:
-    with suppress(RuntimeError):  # a user with no home
-        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        return home / "kijun" / "rules" / hashlib.sha256(bytes(directory.resolve())).hexdigest()[:16]
-    return None
-
-
 def _digest(file: Path) -> str:
     with file.open("rb") as opened:
         return hashlib.sha256(opened.read(limits.RULE_FILE_BYTES + 1)).hexdigest()
 
 
-@cache
 def _parser_digest() -> str:
-    """In place of a version: any other release, or any edit, may read the same file differently."""
-    package = Path(criteria.__file__).parent
-    sources = (Path(__file__), *sorted(package.rglob("*.py")), *sorted(package.glob("*/*.yaml")))
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
+    return code_digest("criteria/**/*.py", "criteria/*/*.yaml", "streams/runners/rule_cache.py")
 
 
 def _load(path: Path) -> dict[str, Area]:
@@ -95,8 +82,7 @@ def _save(path: Path, text: bytes) -> None:
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(path, zstandard.ZstdCompressor(write_checksum=True).compress(text))
-        for old in sorted(path.parent.iterdir(), key=os.path.getmtime)[:-_DIRECTORIES_KEPT]:
-            old.unlink()
+        keep_newest(path.parent, _DIRECTORIES_KEPT)
 
 
 def _flattened(root: object) -> list[Any]:
