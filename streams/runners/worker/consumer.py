@@ -123,13 +123,16 @@ class BatchConsumer(Consumer):
 
     async def on_partitions_assigned(self, assigned: set[TP], generation_id: int = 0) -> None:
         self.app.rebalancing = True  # the recovery for an earlier assignment may just have ended
+        await self.in_thread(_fetch_only(self.client, ()))
         await super().on_partitions_assigned(assigned, generation_id)
         self._assigned = not self.should_stop
 
     async def _next_changes(self) -> AsyncIterator[tuple[TP, ConsumerMessage]]:
         """The changelog, a message at a time, while Faust's recovery asks for it."""
-        wanted = [tp for tp in self.wanted_by_faust if tp.topic == self.owner.connection.topics.checkpoints]
-        fetch = await self._fetch([TopicPartition(*tp) for tp in wanted], _POLL_MS)
+        changelog = self.owner.connection.topics.checkpoints
+        wanted = [TopicPartition(*tp) for tp in self.wanted_by_faust if tp.topic == changelog]
+        await self.in_thread(_fetch_only(self.client, wanted))
+        fetch = await self._fetch(wanted, _POLL_MS)
         self.owner.note_progress(fetch.messages)
         for messages in fetch.messages.values():
             for message in messages:
@@ -177,6 +180,14 @@ class BatchConsumer(Consumer):
 async def _seek_all(client: AIOKafkaConsumer, offsets: Mapping[TopicPartition, int]) -> None:
     for tp in offsets.keys() & client.assignment():
         client.seek(tp, offsets[tp])
+    await _fetch_only(client, offsets)
+
+
+async def _fetch_only(client: AIOKafkaConsumer, partitions: Collection[TopicPartition]) -> None:
+    """The client fetches ahead for all that it is assigned, and what nobody takes holds up its next fetch."""
+    assigned = client.assignment()
+    client.pause(*assigned.difference(partitions))
+    client.resume(*assigned.intersection(partitions))
 
 
 async def _fetch(client: AIOKafkaConsumer, partitions: Collection[TopicPartition], timeout_ms: int) -> Fetch:

@@ -3,11 +3,13 @@
 import asyncio
 import logging
 from collections.abc import Coroutine, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, cast
 
 from aiokafka import TopicPartition
+from aiokafka.errors import KafkaError
 
 from streams.kafka.connection import Connection
 from streams.kafka.group import wait_for_older_workers
@@ -121,7 +123,13 @@ class Worker:
     async def _work(self) -> None:
         await wait_for_older_workers(self.connection, self._stand_by)
         self._is_standing_by = False
-        await asyncio.gather(self.app.run(), self._keep_sending_rules())
+        await asyncio.gather(self.app.run(), self._keep_sending_rules(), self._find_leaders())
+
+    async def _find_leaders(self) -> None:
+        """While the group forms. The client rests for 100 ms at each topic that is new to it."""
+        topics = self._context.topics
+        with suppress(KafkaError):
+            await self._progress.ends(self._progress.partitions(*topics.inputs, topics.log))
 
     def _stand_by(self) -> None:
         self._is_standing_by = True
