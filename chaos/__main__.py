@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import os
 import shutil
 import signal
 import tempfile
@@ -31,7 +32,16 @@ _FAULTS = 100
     type=click.IntRange(1, MOST_PERIODS),
     help=f"How many. [default: {_FAULTS}; with --short or --only, one of each kind]",
 )
-@click.option("--short", is_flag=True, help=f"One broker, and {len(SHORT) + 1} kinds of fault.")
+@click.option(
+    "--short", is_flag=True, help=f"Only {len(SHORT) + 1} kinds of fault, and none of the brokers'."
+)
+@click.option(
+    "--brokers",
+    type=click.IntRange(1, 5),
+    default=1,
+    show_default=True,
+    help="Of the cluster that the installations share. The brokers' own faults have another, of three.",
+)
 @click.option(
     "--at-once",
     type=click.IntRange(1, 16),
@@ -42,7 +52,9 @@ _FAULTS = 100
 @click.option(
     "--only", metavar="TEXT", multiple=True, help="Only the kinds of fault with this in their name."
 )
-def main(seed: int, faults: int | None, short: bool, at_once: int, only: tuple[str, ...]) -> None:
+def main(
+    seed: int, faults: int | None, short: bool, brokers: int, at_once: int, only: tuple[str, ...]
+) -> None:
     """Send real data through real Kafka while things die, and compare with an undisturbed run."""
     if not _DATA.is_dir():
         raise click.ClickException(f"JMA's real data is needed in {_DATA}")
@@ -64,13 +76,14 @@ def main(seed: int, faults: int | None, short: bool, at_once: int, only: tuple[s
 
     say(f"Seed {seed}. The logs are in {directory}, and are kept unless the run passes")
     try:
-        result = asyncio.run(run(plan, 1 if short else 3, _DATA, directory, say))
+        result = asyncio.run(run(plan, brokers, _DATA, directory, say))
     except* (Stalled, LaunchError) as failures:
         failure: BaseException = failures
         while isinstance(failure, BaseExceptionGroup):
             failure = failure.exceptions[0]
         raise click.ClickException(str(failure)) from None
     click.echo("\n".join(report(result)))
+    say(f"Done, with {sum(os.times()[:4]):.0f} s of CPU")
     if not result.passed:
         raise SystemExit(1)
     shutil.rmtree(directory)

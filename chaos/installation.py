@@ -38,7 +38,7 @@ class Stalled(Exception):
 
 @dataclass(frozen=True)
 class Environment:
-    """What the installations of a run share."""
+    """What the installations on one cluster share."""
 
     cluster: Cluster
     network: Network
@@ -134,12 +134,12 @@ class Installation:
 
 
 @asynccontextmanager
-async def time_limit(what: str) -> AsyncIterator[None]:
+async def time_limit(what: str, seconds: float = LIMIT_SECONDS) -> AsyncIterator[None]:
     try:
-        async with asyncio.timeout(LIMIT_SECONDS):
+        async with asyncio.timeout(seconds):
             yield
     except TimeoutError:
-        raise Stalled(f"no end after {LIMIT_SECONDS} s of: {what}") from None
+        raise Stalled(f"no end after {seconds} s of: {what}") from None
 
 
 async def _retrying(attempt: Callable[[], Awaitable[T]]) -> T:

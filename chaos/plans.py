@@ -7,7 +7,7 @@ from random import Random
 from chaos.faults import CLUSTER_FAULTS
 from chaos.upgrade import UPGRADE
 
-# A broker takes a quarter of a minute to return, and nothing else can run meanwhile.
+# They are few, since a broker takes a quarter of a minute to return.
 _FAULTS_PER_CLUSTER_FAULT = 45
 
 
@@ -17,7 +17,7 @@ class Plan:
 
     seed: int
     together: list[list[str]]  # the faults of each installation
-    alone: list[str]  # those of one more, which has the cluster to itself afterwards
+    alone: list[str]  # those of one more, which has a cluster to itself
     upgrade: bool
 
     @property

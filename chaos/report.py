@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import median
 
 from chaos.faults import FAULTS, MISSED
-from chaos.runs import Result
+from chaos.result import Result
 from chaos.upgrade import UPGRADE
 
 _PROBLEMS_SHOWN = 20

@@ -2,9 +2,8 @@
 
 import asyncio
 import re
-from collections import defaultdict
 from collections.abc import Awaitable, Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import AsyncExitStack
 from pathlib import Path
 from random import Random
 from typing import TypeVar
@@ -12,10 +11,11 @@ from typing import TypeVar
 from chaos.checking import Output, alert_problems, problems_of, upgrade_problems, webhook_problems
 from chaos.experiment import Experiment
 from chaos.faults import FAULTS, FEEDER_KILLED, KILLED_AFTER_JUDGING, MISSED, compacted_checkpoints
-from chaos.installation import Environment, Installation, time_limit
+from chaos.installation import LIMIT_SECONDS, Environment, Installation, time_limit
 from chaos.network import Network
 from chaos.plans import Plan
 from chaos.releases import unpack_earlier_release
+from chaos.result import Result
 from chaos.upgrade import UPGRADE, upgrade
 from chaos.workload import MIDWINTER, PERIOD, SNOWSTORM, STATIONS, Period, Workload
 from criteria.times import DAY
@@ -23,102 +23,74 @@ from deploy.kafka.launcher import Cluster, free_ports
 
 T = TypeVar("T")
 
-_SETTLING_ROUNDS = (
-    60  # of a second, for the webhook to get the last alerts and a stale level to be written over
-)
+_SETTLING_SECONDS = 60  # for the webhook to get the last alerts, and a stale level to be written over
+_SECONDS_A_PERIOD = 30  # at the most, undisturbed
 _REFUSAL = re.compile("^Error: .*(Upgrade kijun|a kijun worker did not write this)", re.MULTILINE)
 _BROKER_SETTINGS = {"log.cleaner.max.compaction.lag.ms": 8000}  # else the first is ten minutes away
 
 
-@dataclass
-class Result:
-    recoveries: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))  # seconds, by kind
-    problems: list[str] = field(default_factory=list)
-    problems_when_broken: list[str] = field(default_factory=list)
-    alerts: int = 0
-    on_forecasts: int = 0
-    repeats: int = 0
-    levels: int = 0
-    late_exceedances: int = 0
-    webhook_repeats: int = 0
-    set_aside: int = 0
-    compacted: int = 0
-    error_exits: int = 0
-
-    @property
-    def faults(self) -> int:
-        return sum(map(len, self.recoveries.values()))
-
-    @property
-    def lost_when_broken(self) -> int:
-        return sum(": lost: " in problem for problem in self.problems_when_broken)
-
-    @property
-    def passed(self) -> bool:
-        return not self.problems and self.lost_when_broken > 0
-
-    def count(self, installation: Installation, output: Output) -> None:
-        alerts, taken = set(output.alerts), installation.webhook.taken
-        self.alerts += len(alerts)
-        self.on_forecasts += sum(b'"basis":"forecast"' in alert for alert in alerts)
-        self.repeats += len(output.alerts) - len(alerts)
-        self.levels += len(output.levels)
-        self.late_exceedances += len(output.payloads("late_exceedance"))
-        self.webhook_repeats += len(taken) - len(set(taken))
-        self.set_aside += len(output.payloads("undelivered"))
-        self.error_exits += installation.supervisor.error_exits
-
-
 async def run(plan: Plan, brokers: int, data: Path, directory: Path, say: Callable[[str], None]) -> Result:
-    workload = Workload(data, directory / "criteria")
-    network, proxies = Network(), dict(enumerate(free_ports(brokers)))
-    say(f"Starting Kafka. Brokers: {brokers}")
-    with Cluster(brokers, advertised=proxies, settings=_BROKER_SETTINGS) as cluster:
-        async with network.serving({node.advertised: node.port for node in cluster.nodes}):
-            return await _Run(Environment(cluster, network, workload, directory), plan, say).all()
+    """`brokers` are those of the shared cluster. The brokers' own faults get another, of three."""
+    workload, network = Workload(data, directory / "criteria"), Network()
+    async with AsyncExitStack() as held:
+
+        async def start_cluster(size: int) -> Environment:
+            say(f"Starting Kafka. Brokers: {size}")
+            proxies = dict(enumerate(free_ports(size)))
+            cluster = held.enter_context(Cluster(size, advertised=proxies, settings=_BROKER_SETTINGS))
+            ports = {node.advertised: node.port for node in cluster.nodes}
+            await held.enter_async_context(network.serving(ports))
+            return Environment(cluster, network, workload, directory)
+
+        shared = await start_cluster(brokers)
+        return await _Run(shared, plan, say).all(await start_cluster(3) if plan.alone else None)
 
 
 class _Run:
-    def __init__(self, environment: Environment, plan: Plan, say: Callable[[str], None]) -> None:
-        self._environment = environment
+    def __init__(self, shared: Environment, plan: Plan, say: Callable[[str], None]) -> None:
+        self._shared = shared
         self._plan = plan
         self._say = say
         self._result = Result()
 
-    async def all(self) -> Result:
-        plan, workload, random = self._plan, self._environment.workload, Random(self._plan.seed)
+    async def all(self, separate: Environment | None) -> Result:
+        plan, workload, random = self._plan, self._shared.workload, Random(self._plan.seed)
         start, parts = MIDWINTER - plan.count * PERIOD // 2 // DAY * DAY, []
         for faults in (*plan.together, plan.alone):
             parts.append(workload.periods(start, len(faults), random))
             start += len(faults) * PERIOD
         async with asyncio.TaskGroup() as tasks:
             for number, faults in enumerate(plan.together):
-                tasks.create_task(self._compare(f"part{number + 1}", parts[number], faults))
+                tasks.create_task(self._compare(self._shared, f"part{number + 1}", parts[number], faults))
             tasks.create_task(self._in_the_snowstorm(workload.periods(SNOWSTORM, 2, random)))
-        if plan.alone:
-            await self._compare("last-part", parts[-1], plan.alone)
+            if separate:
+                await self._compare(separate, "brokers", parts[-1], plan.alone)
+                for node in separate.cluster.nodes:
+                    node.kill()  # even idle, they would slow the rest
         return self._result
 
-    async def _compare(self, name: str, periods: list[Period], faults: Sequence[str]) -> None:
-        reference = await self._undisturbed(name, periods, faults)
-        installation, random = (
-            Installation(self._environment, name, self._plan.seed),
-            Random(f"{self._plan.seed} {name}"),
-        )
-        async with installation.running():
+    async def _compare(
+        self, environment: Environment, name: str, periods: list[Period], faults: Sequence[str]
+    ) -> None:
+        installation = Installation(environment, name, self._plan.seed)
+        random = Random(f"{self._plan.seed} {name}")
+        async with installation.running(), asyncio.TaskGroup() as tasks:
+            undisturbed = tasks.create_task(self._undisturbed(name, periods, faults))
             installation.start_notifier()
             for number, kind in enumerate(faults, 1):
                 experiment = Experiment(installation, periods[:number], random)
                 await _inject(experiment, kind, FAULTS[kind])
                 self._note(name, kind, experiment)
+            reference = await undisturbed
             await self._check(installation, lambda output: problems_of(output, reference))
             self._result.compacted += await compacted_checkpoints(installation)
 
     async def _undisturbed(self, name: str, periods: list[Period], faults: Sequence[str] = ()) -> Output:
         """The same input by the same way, so a period that the feeder sends is in time order here too."""
-        installation = Installation(self._environment, f"{name}-undisturbed", self._plan.seed)
+        installation = Installation(self._shared, f"{name}-undisturbed", self._plan.seed)
         installation.supervisor.size = 1
-        async with installation.running(), time_limit(f"{name}, undisturbed"):
+        seconds = max(LIMIT_SECONDS, len(periods) * _SECONDS_A_PERIOD)
+        async with installation.running(), time_limit(f"{name}, undisturbed", seconds):
             for number, period in enumerate(periods):
                 is_fed = FEEDER_KILLED in faults[number : number + 1]
                 await (installation.feed if is_fed else installation.send)(period.messages)
@@ -132,28 +104,21 @@ class _Run:
             await self._upgrade(periods, reference)
 
     async def _with_the_commit_order_broken(self, periods: list[Period], reference: Output) -> None:
-        installation = Installation(self._environment, "broken", self._plan.seed, broken=True)
+        installation = Installation(self._shared, "broken", self._plan.seed, broken=True)
         installation.supervisor.size = 1
         async with installation.running():
             experiment = Experiment(installation, periods[:1], Random(self._plan.seed))
             await _inject(experiment, "the broken commit order", FAULTS[KILLED_AFTER_JUDGING])
             await _send_the_rest(installation, periods[1:])
-            self._result.problems_when_broken = alert_problems(
-                (await installation.output()).alerts, reference.alerts
-            )
+            output = await installation.output()
+        self._result.problems_when_broken = alert_problems(output.alerts, reference.alerts)
 
     async def _upgrade(self, periods: list[Period], reference: Output) -> None:
         """Both releases read the rule files that the earlier one shipped."""
-        environment = self._environment
-        earlier = unpack_earlier_release(environment.directory / "earlier-release")
-        options = [
-            "--criteria",
-            str(earlier / "criteria/rules/shipped"),
-            "--annex",
-            str(environment.workload.annex),
-        ]
-        options += (f"--station={station}" for station in STATIONS)
-        installation = Installation(environment, "upgrade", self._plan.seed, rule_options=options)
+        earlier = unpack_earlier_release(self._shared.directory / "earlier-release")
+        rules, annex = earlier / "criteria/rules/shipped", self._shared.workload.annex
+        options = [f"--criteria={rules}", f"--annex={annex}", *(f"--station={id_}" for id_ in STATIONS)]
+        installation = Installation(self._shared, "upgrade", self._plan.seed, rule_options=options)
         installation.processes.root = earlier
         async with installation.running():
             installation.start_notifier()
@@ -168,7 +133,7 @@ class _Run:
             self._result.problems.append("upgrade: an old worker did not stop at the newer format")
 
     async def _check(self, installation: Installation, problems_in: Callable[[Output], list[str]]) -> None:
-        for _ in range(_SETTLING_ROUNDS):
+        for _ in range(_SETTLING_SECONDS):
             output = await installation.output()
             problems = problems_in(output) + webhook_problems(
                 installation.webhook.answered, installation.webhook.taken, output

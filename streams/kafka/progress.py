@@ -42,9 +42,9 @@ class Progress:
         return all(committed[tp] >= end for tp, end in ends.items())
 
     async def wait_for(self, partitions: Iterable[TopicPartition]) -> None:
-        ends = await self.ends(partitions)
-        while not await self.has_reached(ends):
-            await asyncio.sleep(0.05)
+        for tp, end in (await self.ends(partitions)).items():  # in turn, since each costs a request
+            while not await self.has_reached({tp: end}):
+                await asyncio.sleep(0.05)
 
 
 @asynccontextmanager
