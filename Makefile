@@ -1,5 +1,6 @@
 PYTHON ?= python3
 PORT ?= 9092
+JOBS ?= 3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
@@ -9,8 +10,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 run: $(VENV)/.core
 	@$(BIN)/kijun demo $(ARGS)
 
+# Each job takes whole files, in order, and starts a broker of its own. JOBS=0 runs all in one process.
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses $(JOBS) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check

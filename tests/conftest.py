@@ -14,6 +14,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Parallel jobs must agree on the tests' names, and packed bytes hold the time of packing."""
+    return argname if isinstance(val, bytes) else None
+
+
 def unavailable(reason):
     """Skip on a user's machine. In CI everything must be there."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)

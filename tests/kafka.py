@@ -10,11 +10,11 @@ import time
 import urllib.error
 import urllib.request
 import uuid
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import pytest
 
-from deploy.kafka.launcher import Cluster, free_ports, missing_tools
+from deploy.kafka.launcher import Cluster, LaunchError, free_ports, jars, missing_tools
 
 KIJUN = [sys.executable, "-m", "streams"]
 PATIENCE = 120
@@ -27,6 +27,13 @@ def wait_for(condition, what="the condition"):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.1)
     return value
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Fetch Kafka before the jobs start, since Maven's cache is not safe to fill twice at once."""
+    with suppress(LaunchError):  # the tests that need it will say why
+        jars()
 
 
 @pytest.fixture(scope="session")

@@ -50,7 +50,7 @@ def test_real_amedas_data_reaches_a_webhook_alertmanager_prometheus_and_the_page
         told = wait_for(lambda: people.taken, "Alertmanager")[0]
         assert (told["status"], told["commonAnnotations"]["id"]) == ("firing", alert["id"])
 
-    with scraping(worker.wait_until_ready().port, tmp_path) as prometheus:
+    with scraping([worker.wait_until_ready().port], tmp_path) as prometheus:
         query = 'kijun_level{area="0120300", hazard="heavy_snow"}'
         assert wait_for(lambda: prometheus.values(query), "Prometheus") == [2]
     with chromium() as browser, visit(browser, worker.url) as page:

@@ -85,13 +85,13 @@ class Prometheus:
 
 @contextmanager
 def scraping(ports, directory):
-    """The shipped configuration, but for the targets' addresses and a quicker pace."""
+    """The shipped configuration, but for the targets' addresses and a quicker pace. Jobs with no port go."""
     config = yaml.safe_load((PROMETHEUS / "prometheus.yml").read_text())
     config["global"] = {"scrape_interval": "1s", "evaluation_interval": "1s"}
     config["rule_files"] = [str(PROMETHEUS / name) for name in config["rule_files"]]
     config["scrape_configs"] = [
         {"job_name": job["job_name"], "static_configs": [{"targets": [f"127.0.0.1:{port}"]}]}
-        for job, port in zip(config["scrape_configs"], ports, strict=True)
+        for job, port in zip(config["scrape_configs"], ports, strict=False)
     ]
     (directory / "prometheus.yml").write_text(yaml.safe_dump(config))
     (port,) = free_ports(1)
