@@ -16,8 +16,11 @@ LONGEST_RUN_DAYS = 14
 FORECAST_RANGE = 17 * DAY
 CLOCK_SKEW = HOUR  # how far past the wall clock a record's time may be
 
+STANDING_LATENESS = (
+    3 * HOUR
+)  # a site's newest value stands for an hour from its arrival, if no later than this
 LATENESS = 48 * HOUR
 DAILY_LATENESS = 28 * DAY
 
-SLOTS_PER_HOUR = 30_000  # an office's stations times its distinct reading times
+READINGS_PER_HOUR = 720  # of one station, at times that are not a whole ten minutes
 NOTICES_PER_OFFICE = 2_000

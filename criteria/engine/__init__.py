@@ -1,1 +1,1 @@
-"""From quantities to truth, from truth to levels, from levels to alerts."""
+"""The state machine that the worker, `replay`, `watch` and the demo all drive. Start at `judging.py`."""

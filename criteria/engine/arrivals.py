@@ -1,136 +1,122 @@
-"""Readings in the order of their arrival, cut into steps, and the steps into runs.
+"""Records in the order of their arrival, cut into steps, and the steps into runs.
 
-A step is the readings of one message that are judged at one time. A run is steps that can be stored at once
-and judged as one timeline, with the result that they would give one by one. That holds while each step only
-adds observations of the present, since a window never looks ahead. Anything else starts a new run.
+A step is the records of one message that one office judges at one time. A run is steps that can be stored at once
+and judged together, with the result that they would give one by one. That holds while each reading is its site's
+newest, since a window never looks ahead. Anything else is a revision, whose step is a run of its own.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from criteria import limits
-from criteria.records.elements import DAILY_ELEMENTS
-from criteria.records.readings import Ints, Mask, Readings, Rejection
-from criteria.series.store import DAILY_HISTORY, StationStore
-from criteria.times import DAY, HOUR, MINUTE, NEVER, format_time
+from criteria.arrays import Ints, Mask, changes, keyed, time_of
+from criteria.engine.admission import admit
+from criteria.engine.inbox import Inbox
+from criteria.engine.joined import Joined
+from criteria.engine.moments import most_steps
+from criteria.engine.outcome import Outcome
+from criteria.records.tiles import Tile
+from criteria.times import DAY, HOUR
 
-_LONGEST_RUN = 8192  # steps; bounds the memory that a run takes
-_FORECAST_SHARE = 8  # forecasts span many more hours, so each hour of them is allowed fewer slots
+_LONGEST_GAP = 2 * DAY
 
 
 @dataclass(frozen=True)
-class Arrivals:
-    readings: Readings
-    rows: Ints  # of the store
-    present: Ints  # when each reading is judged: at its own time, or later if it is late
-    step: Ints
+class Run:
+    """The next run of each of some offices."""
 
-    def __len__(self) -> int:
-        return len(self.rows)
+    inbox: Inbox
+    present: Ints  # when each row is judged: at its own time, or later if it is late
+    step: Ints  # rises from row to row
+    is_revision: Mask
+    stands_apart: Mask  # of a step that must not be stored until the time before it has been judged
 
-    def __getitem__(self, part: slice) -> "Arrivals":
-        return Arrivals(self.readings[part], self.rows[part], self.present[part], self.step[part])
-
-    @property
-    def step_starts(self) -> Ints:
-        return np.flatnonzero(np.diff(self.step, prepend=-1))
-
-    def pending(self, sources: int) -> Mask | None:
-        """By [source, step]: whose reading of the step's time is still to come. None if no one's is."""
-        times, of_step = np.unique(self.present[self.step_starts], return_inverse=True)
-        if len(times) == len(of_step):
-            return None
-        comes_at = np.full((sources, len(times)), -1)
-        comes_at[self.rows, np.searchsorted(times, self.present)] = self.step - self.step[0]
-        return comes_at[:, of_step] > np.arange(len(of_step))
-
-    def runs(self, store: StationStore) -> Iterator["Arrivals"]:
-        forecast = self.readings.issued != NEVER
-        starts_run = (self.readings.time != self.present) | forecast | self._revisits(store)
-        starts_run[1:] |= np.diff(self.present) > DAILY_HISTORY
-        steps = np.concatenate([self.step[starts_run], self.step[forecast] + 1, self.step[::_LONGEST_RUN]])
-        yield from self.cut(np.searchsorted(self.step, np.unique(steps)))
-
-    def cut(self, starts: Ints) -> Iterator["Arrivals"]:
-        bounds = [*starts[starts < len(self)].tolist(), len(self)]
-        for index, start in enumerate(bounds[:-1]):
-            yield self[start : bounds[index + 1]]
-
-    def _revisits(self, store: StationStore) -> Mask:
-        """The readings for a station and time that an earlier step has already brought."""
-        slots, time = store.observed, self.readings.time
-        revisits = time == slots.times[-1]
-        if revisits.any():
-            newest = [~np.isnan(values[:, -1]) for values in slots.values.values()]
-            revisits &= np.any(newest, axis=0)[self.rows] if newest else False
-        if (np.diff(self.step) > np.diff(self.present)).any():
-            _, first, same = np.unique(
-                time * slots.sources + self.rows, return_index=True, return_inverse=True
-            )
-            revisits |= self.step[first[same]] < self.step
-        result: Mask = revisits
-        return result
-
-
-def arrive(readings: Readings, clock: int, store: StationStore) -> tuple[Arrivals, list[Rejection]]:
-    """The readings of our own stations, but for those that no window has room for."""
-    rows = store.rows(readings.station)
-    if (rows < 0).any():
-        readings, rows = readings[rows >= 0], rows[rows >= 0]
-    crowded = _crowded(readings, store)
-    known_at = np.where(crowded, NEVER, readings.known_at)
-    clock_before = np.maximum.accumulate(np.append(clock, known_at))[
-        np.searchsorted(readings.message, readings.message)
-    ]
-    late = readings.time < clock_before - limits.LATENESS
-    if late.any():
-        daily = np.any([~np.isnan(readings.column(element)) for element in DAILY_ELEMENTS], axis=0)
-        late &= ~daily | (readings.time < clock_before - limits.DAILY_LATENESS) | (readings.issued != NEVER)
-    rejections = [
-        _rejection(readings, row, int(clock_before[row]), late[row])
-        for row in np.flatnonzero(late | crowded).tolist()
-    ]
-
-    present = np.maximum(known_at, clock_before)
-    if rejections or (np.diff(present) < 0).any():
-        order = np.lexsort((present, readings.message))
-        order = order[~(late | crowded)[order]]
-        readings, rows, present = readings[order], rows[order], present[order]
-    new_step = (np.diff(present, prepend=NEVER) != 0) | (np.diff(readings.message, prepend=0) != 0)
-    return Arrivals(readings, rows, present, np.cumsum(new_step)), rejections
-
-
-def _crowded(readings: Readings, store: StationStore) -> Mask:
-    """Every distinct time costs a slot at every station. Times on a whole ten minutes always have room."""
-    crowded = np.zeros(len(readings), bool)
-    if not (odd := readings.time % (10 * MINUTE) != 0).any():
-        return crowded
-    forecast = readings.issued != NEVER
-    for slots, wanted, share in (
-        (store.observed, ~forecast, 1),
-        (store.forecasts.slots, forecast, _FORECAST_SHARE),
-    ):
-        room = limits.SLOTS_PER_HOUR // share // slots.sources
-        taken: dict[int, set[int]] = defaultdict(set)
-        for time in slots.times[slots.times % (10 * MINUTE) != 0].tolist():
-            taken[time // HOUR].add(time)
-        for row in np.flatnonzero(odd & wanted).tolist():
-            hour = taken[(time := int(readings.time[row])) // HOUR]
-            crowded[row] = time not in hour and len(hour) >= room
-            if not crowded[row]:
-                hour.add(time)
-    return crowded
-
-
-def _rejection(readings: Readings, row: int, clock: int, late: bool) -> Rejection:
-    what = f"the reading of {readings.station[row]} at {format_time(int(readings.time[row]))}"
-    if not late:
-        return Rejection(
-            int(readings.origin[row]), "limit", f"{what} is one distinct time too many for that hour"
+    def __getitem__(self, rows: Ints | Mask) -> "Run":
+        return Run(
+            self.inbox[rows],
+            self.present[rows],
+            self.step[rows],
+            self.is_revision[rows],
+            self.stands_apart[rows],
         )
-    kept = f"{limits.LATENESS // HOUR} hours ({limits.DAILY_LATENESS // DAY} days for daily values)"
-    reason = f"{what} is too late: the clock is at {format_time(clock)}, and windows go back {kept}"
-    return Rejection(int(readings.origin[row]), "too_late", reason)
+
+
+def runs(inbox: Inbox, joined: Joined, outcome: Outcome) -> Iterator[Run]:
+    inbox, clock_before = admit(inbox, joined, outcome)
+    if not len(inbox):
+        return
+    present = np.maximum(inbox.known_at, clock_before)
+    message = changes(inbox.office, inbox.message).cumsum()
+    if (np.diff(keys := keyed(message, present)) < 0).any():
+        inbox, present = inbox[order := keys.argsort(kind="stable")], present[order]
+    step = changes(message, present).cumsum() - 1
+    is_revision = _revisions(inbox, present, step, joined.stations.newest.time)
+
+    first = np.flatnonzero(changes(step))
+    office, time = inbox.office[first], present[first]
+    is_first = changes(office)
+    before = np.where(is_first, joined.clocks[office], np.roll(time, 1))
+    alone = np.logical_or.reduceat(is_revision, first) | _with_tiles(inbox, joined)[office]
+    apart = alone | np.logical_or.reduceat(~inbox.is_reading | _older_runs(inbox, joined), first)
+    apart |= (time - before > _LONGEST_GAP) | _past_a_change_of_rules(joined, office, before, time)
+
+    # A run's size bounds the memory that it takes. Each hour that passes is a step too.
+    size = (1 + (time - before).clip(0, _LONGEST_GAP) // HOUR - (time - before >= HOUR)).cumsum()
+    size -= np.maximum.accumulate(size * is_first)
+    starts = (
+        is_first
+        | apart
+        | np.roll(alone, 1)
+        | changes(size // most_steps(joined, inbox.is_forecast.any())[office])
+    )
+    number = starts.cumsum()
+    number -= np.maximum.accumulate(number * is_first)
+
+    whole = Run(inbox, present, step, is_revision, apart[step])
+    if not number.any():
+        yield whole
+        return
+    order = number[step].argsort(kind="stable")
+    for rows in np.split(order, np.flatnonzero(changes(number[step][order]))[1:]):
+        yield whole[rows]
+
+
+def _revisions(inbox: Inbox, present: Ints, step: Ints, newest: Ints) -> Mask:
+    rows = np.flatnonzero(inbox.is_observation)
+    rows = rows[inbox.site[rows].astype(np.min_scalar_type(len(newest))).argsort(kind="stable")]
+    site, time = inbox.site.take(rows), inbox.time.take(rows)
+    running, is_first = np.maximum.accumulate(keyed(site, time)), changes(site, step.take(rows))
+    first, of_row = np.flatnonzero(is_first), is_first.cumsum() - 1
+    after = running.take(np.append(first[1:], len(rows))[: len(first)] - 1)
+    before = np.maximum(np.append(0, after[:-1])[: len(first)], keyed(site[first], newest[site[first]]))
+    is_newest = (time > time_of(before).take(of_row)) & (time == time_of(after).take(of_row))
+    found = np.zeros(len(inbox), bool)
+    found[rows] = ~is_newest | (present.take(rows) - time > limits.STANDING_LATENESS)
+    return found
+
+
+def _older_runs(inbox: Inbox, joined: Joined) -> Mask:
+    """Forecasts that come after a newer one."""
+    if not inbox.is_forecast.any():
+        return inbox.is_forecast
+    newest = np.array([state.clocks.forecast for state in joined.states])[inbox.office]
+    running = time_of(np.maximum.accumulate(keyed(inbox.office, np.maximum(inbox.issued, newest))))
+    return inbox.is_forecast & (inbox.issued < running)
+
+
+def _with_tiles(inbox: Inbox, joined: Joined) -> Mask:
+    """By office."""
+    found = np.array([state.has_tiles for state in joined.states])
+    for row in np.flatnonzero(~inbox.is_reading).tolist():
+        found[inbox.office[row]] |= isinstance(inbox.others[inbox.item[row]], Tile)
+    return found
+
+
+def _past_a_change_of_rules(joined: Joined, office: Ints, before: Ints, time: Ints) -> Mask:
+    found = np.zeros(len(time), bool)
+    for number, state in enumerate(joined.states):
+        for change in state.rules.revisions:
+            found |= (office == number) & (before < change) & (change <= time)
+    return found

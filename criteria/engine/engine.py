@@ -1,24 +1,28 @@
-"""Every office in one process, for `replay`, `watch` and the demo. A worker runs the same offices behind Kafka."""
+"""The engine: any number of offices, judged together."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from criteria.engine.office import Office, Outcome, Record
-from criteria.engine.state import STATE_VERSION, pack, unpack
+from criteria.engine.inbox import Addressed, Inbox, as_one_message
+from criteria.engine.judging import Judging
+from criteria.engine.office import Answers, Office
+from criteria.engine.office_state import OfficeState
+from criteria.engine.offices import Offices
+from criteria.engine.outcome import Outcome, Record
+from criteria.engine.state import load_state, pack, unpack
+from criteria.engine.utc_offset import note_office_behind
 from criteria.grids.routing import TileRouter
 from criteria.records.alerts import Explanation, LevelRecord
-from criteria.records.readings import Ints, Readings, Rejection
+from criteria.records.notices import Notice
+from criteria.records.readings import Readings, Rejection
 from criteria.records.tiles import Tile
 from criteria.rules.annex import Annex
 from criteria.rules.ruleset import OfficeRules, RuleSet
 from criteria.times import NEVER
 
-NOWHERE = ""
-_MAGIC = b"KJE"
+_MAGIC, _VERSION = b"KJE", 1  # a list of offices, each with a version of its own
 
 
 class Share(NamedTuple):
@@ -31,8 +35,79 @@ class Share(NamedTuple):
 class Engine:
     def __init__(self, ruleset: RuleSet) -> None:
         self.ruleset = ruleset
-        self.offices = {code: Office(rules, ruleset.annex) for code, rules in ruleset.offices.items()}
+        self.offices: dict[str, Office] = {}
+        self._offices = Offices()
+        self._answers = Answers(self._offices)
         self._tiles: TileRouter | None = None
+        for rules in ruleset.offices.values():
+            self._put(OfficeState(rules, ruleset.annex))
+
+    # What moves it
+
+    def judge(self, records: Sequence[Record]) -> Outcome:
+        """Judge one message, or the many that a lone `Readings` numbers. What no area uses is passed over."""
+        judging, others = Judging(self._offices, notes_decided=True), []
+        for record in records:
+            if not isinstance(record, Readings):
+                codes = self._offices_of(record)
+                others += [(self._offices.joined.number[code], record) for code in codes]
+                if not codes and not isinstance(record, Tile):
+                    reason = "the record names no area that is judged here"
+                    judging.outcome.rejections.append(Rejection(record.origin, "unknown_area", reason))
+        judging.take(Inbox.of(self._offices.joined, [Addressed(_readings_of(records), None, others)]))
+        return _in_order(judging.outcome)
+
+    def judge_shares(self, shares: Sequence[Share]) -> Outcome:
+        judging, parts = Judging(self._offices, notes_decided=False), []
+        for codes, records in shares:
+            offices = sorted(self._offices.joined.number[code] for code in codes)
+            others = [
+                (office, record)
+                for record in records
+                if not isinstance(record, Readings)
+                for office in offices
+            ]
+            parts.append(Addressed(_readings_of(records), offices, others))
+        judging.take(Inbox.of(self._offices.joined, parts))
+        return _in_order(judging.outcome)
+
+    def tick(self, wall: int, offices: Collection[str] | None = None) -> Outcome:
+        """On a silent stream, move each clock by the wall time since the first tick after the newest data."""
+        judging, times = Judging(self._offices, notes_decided=False), {}
+        for code in self.offices if offices is None else offices:
+            clocks = (state := self._offices.states[code]).clocks
+            if clocks.data != NEVER:
+                if clocks.quiet_since is None:
+                    clocks.quiet_since = wall
+                    note_office_behind(state, wall, judging.outcome)
+                times[code] = clocks.data + wall - clocks.quiet_since
+        return self._pass_time(judging, times)
+
+    def advance(self, time: int) -> Outcome:
+        """Let time pass with no data."""
+        return self._pass_time(Judging(self._offices, notes_decided=True), dict.fromkeys(self.offices, time))
+
+    def adopt(self, ruleset: RuleSet) -> Outcome:
+        """An office that is no longer in the rules stays, empty, so that its chains can go on if it returns."""
+        self.ruleset, self._tiles = ruleset, None
+        wanted = {code: OfficeRules(code, ()) for code in self.offices} | ruleset.offices
+        return self.adopt_offices({code: (rules, ruleset.annex) for code, rules in wanted.items()})
+
+    def adopt_offices(self, offices: Mapping[str, tuple[OfficeRules, Annex]]) -> Outcome:
+        """Take other rules, keep the windows, and judge the present by them."""
+        judging, running = Judging(self._offices, notes_decided=False), []
+        for code, (rules, annex) in sorted(offices.items()):
+            if (state := self._offices.states.get(code)) is None:
+                self._put(OfficeState(rules, annex))
+                continue
+            judging.outcome.alerts += self._offices.lay_out(state, rules, annex, state.clocks.judged)
+            running += [code] * (state.clocks.judged != NEVER)
+        if running:
+            numbers = np.array([self._offices.joined.number[code] for code in running])
+            judging.judge_again(numbers, self._offices.joined.clocks[numbers])
+        return _in_order(judging.outcome)
+
+    # What it shows
 
     @property
     def clock(self) -> int:
@@ -41,65 +116,6 @@ class Engine:
     @property
     def data_time(self) -> int:
         return max((office.data_time for office in self.offices.values()), default=NEVER)
-
-    def judge(self, records: Sequence[Record]) -> Outcome:
-        """As `Office.judge`. Readings and tiles that no area uses are passed over."""
-        routed: dict[str, list[Record]] = defaultdict(list)
-        unrouted = []
-        for record in records:
-            if isinstance(record, Readings):
-                for code, part in split_by_office(record, self.ruleset).items():
-                    if code != NOWHERE:
-                        routed[code].append(part)
-            elif isinstance(record, Tile):
-                self._tiles = self._tiles or TileRouter(self.ruleset.areas, self.ruleset.annex)
-                for code in self._tiles.offices(record):
-                    routed[code].append(record)
-            elif codes := self.ruleset.offices_of(record):
-                for code in codes:
-                    routed[code].append(record)
-            else:
-                unrouted.append(
-                    Rejection(record.origin, "unknown_area", "the record names no area that is judged here")
-                )
-        return _merged(
-            [Outcome([], unrouted), *(self.offices[code].judge(routed[code]) for code in sorted(routed))]
-        )
-
-    def judge_shares(self, shares: Sequence[Share]) -> Outcome:
-        return _merged(
-            self.offices[code].judge(share.records) for share in shares for code in sorted(share.offices)
-        )
-
-    def adopt_offices(self, offices: Mapping[str, tuple[OfficeRules, Annex]]) -> Outcome:
-        for code in offices.keys() - self.offices.keys():
-            self.offices[code] = Office(*offices[code])
-        return _merged(self.offices[code].adopt(*offices[code]) for code in sorted(offices))
-
-    def load_offices(self, stored: Iterable[tuple[bytes, Annex, OfficeRules | None]]) -> None:
-        for data, annex, likely_rules in stored:
-            office = Office.load(data, annex, likely_rules)
-            self.offices[office.rules.office] = office
-
-    def drop_offices(self, codes: Iterable[str]) -> None:
-        for code in list(codes):
-            self.offices.pop(code, None)
-
-    def tick(self, wall: int, offices: Collection[str] | None = None) -> Outcome:
-        return _merged(
-            self.offices[code].tick(wall) for code in sorted(self.offices if offices is None else offices)
-        )
-
-    def advance(self, time: int) -> Outcome:
-        return _merged(office.advance(time) for office in self.offices.values())
-
-    def adopt(self, ruleset: RuleSet) -> Outcome:
-        """An office that is no longer in the rules stays, empty, so that its chains can go on if it returns."""
-        self.ruleset, self._tiles = ruleset, None
-        for code in ruleset.offices.keys() - self.offices.keys():
-            self.offices[code] = Office(ruleset.offices[code], ruleset.annex)
-        wanted = {code: ruleset.offices.get(code, OfficeRules(code, ())) for code in sorted(self.offices)}
-        return _merged(self.offices[code].adopt(rules, ruleset.annex) for code, rules in wanted.items())
 
     def levels(self) -> list[LevelRecord]:
         return [record for office in self.offices.values() for record in office.levels()]
@@ -114,38 +130,51 @@ class Engine:
     def coverage(self) -> float:
         return sum(office.coverage() for office in self.offices.values()) / max(1, len(self.offices))
 
+    # Storing
+
     def dump(self) -> bytes:
-        return pack(_MAGIC, STATE_VERSION, [office.dump() for office in self.offices.values()])
+        return pack(_MAGIC, _VERSION, [office.dump() for office in self.offices.values()])
 
     @staticmethod
     def load(data: bytes, ruleset: RuleSet) -> "Engine":
         """Offices come back with the rules that they were stored with. `adopt` then brings them up to date."""
         engine = Engine(ruleset)
-        for part in unpack(_MAGIC, STATE_VERSION, data):
-            office = Office.load(part, ruleset.annex)
-            engine.offices[office.rules.office] = office
+        engine.load_offices((part, ruleset.annex, None) for part in unpack(_MAGIC, _VERSION, data))
         return engine
 
+    def load_offices(self, stored: Iterable[tuple[bytes, Annex, OfficeRules | None]]) -> None:
+        """Each with the rules that it probably has, which spares reading them again."""
+        for data, annex, likely_rules in stored:
+            self._put(load_state(data, annex, likely_rules))
 
-def split_by_office(readings: Readings, ruleset: RuleSet) -> dict[str, Readings]:
-    """Each office's rows, in their order. Those of stations that no area uses are under `NOWHERE`."""
-    homes = ruleset.homes_of(readings.station)
-    order = np.argsort(homes, kind="stable")
-    bounds = np.searchsorted(homes[order], np.arange(len(ruleset.homes) + 1)).tolist()
-    parts: dict[str, list[Ints]] = defaultdict(list)
-    for offices, (start, end) in zip(ruleset.homes, pairwise(bounds), strict=True):
-        for code in (offices or (NOWHERE,)) if end > start else ():
-            parts[code].append(order[start:end])
-    rows_of = {code: np.sort(np.concatenate(rows), kind="stable") for code, rows in parts.items()}
-    return {
-        code: readings if len(rows) == len(readings) else readings[rows] for code, rows in rows_of.items()
-    }
+    def drop_offices(self, codes: Iterable[str]) -> None:
+        for code in list(codes):
+            self._offices.drop(code)
+            self.offices.pop(code, None)
+
+    def _put(self, state: OfficeState) -> None:
+        self._offices.put(state)
+        self.offices[state.rules.office] = Office(state.rules.office, self._answers)
+
+    def _offices_of(self, record: Tile | Notice) -> tuple[str, ...]:
+        if not isinstance(record, Tile):
+            return self.ruleset.offices_of(record)
+        self._tiles = self._tiles or TileRouter(self.ruleset.areas, self.ruleset.annex)
+        return self._tiles.offices(record)
+
+    def _pass_time(self, judging: Judging, times: Mapping[str, int]) -> Outcome:
+        if moving := sorted(code for code, time in times.items() if time > self.offices[code].clock):
+            numbers = [self._offices.joined.number[code] for code in moving]
+            judging.pass_time(np.array(numbers), np.array([times[code] for code in moving]))
+        return _in_order(judging.outcome)
 
 
-def _merged(outcomes: Iterable[Outcome]) -> Outcome:
-    merged = Outcome()
-    for outcome in outcomes:
-        merged.add(outcome)
-    merged.alerts.sort(key=lambda alert: alert["time"])
-    merged.rejections = list(dict.fromkeys(merged.rejections))  # a station may serve two offices
-    return merged
+def _readings_of(records: Sequence[Record]) -> Readings:
+    readings = [record for record in records if isinstance(record, Readings)]
+    return Readings.join(readings) if len(records) == 1 else as_one_message(readings)
+
+
+def _in_order(outcome: Outcome) -> Outcome:
+    outcome.alerts.sort(key=lambda alert: alert["time"])
+    outcome.rejections = list(dict.fromkeys(outcome.rejections))  # a station may serve two offices
+    return outcome

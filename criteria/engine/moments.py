@@ -3,38 +3,74 @@
 They follow from the data, never from when a tick happened to come, so a worker and a replay judge the same ones.
 """
 
-from collections.abc import Collection
-
 import numpy as np
 
 from criteria import limits
-from criteria.engine.latches import EXPIRY
-from criteria.records.readings import Ints
-from criteria.series.store import DAILY_HISTORY, StationStore
+from criteria.arrays import Ints, distinct, group_of, keyed, owners, ranges, time_of
+from criteria.engine.inbox import Inbox
+from criteria.engine.joined import Joined
+from criteria.levels.spells import EXPIRY
+from criteria.series.observations import DAILY_HISTORY
 from criteria.times import DAY, HOUR
 
 _ALL_FORGOTTEN = DAILY_HISTORY + limits.FORECAST_RANGE + 2 * DAY
+_MOST_POINTS = 200_000  # sites times steps, judged at once
+_FORECAST_COST = 8
+_MOST_TANK_STEPS = 64  # each keeps the truth of all the office's cells
 
 
-def moments(
-    after: int,
-    until: int,
-    last_data: int,
-    store: StationStore,
-    holds: Collection[int],
-    others: Collection[int],
-) -> Ints:
-    """Those in (after, until]. `others` are times that are known beforehand, such as a notice's expiry."""
-    hours = np.arange(after // HOUR + 1, min(until, last_data + _ALL_FORGOTTEN) // HOUR + 1) * HOUR
-    readings = store.observed.times[1:]
-    off_hour = readings[readings % HOUR != 0]
-    times = [
-        hours,
-        off_hour + HOUR,
-        off_hour + HOUR + EXPIRY,
-        store.forecasts.slots.times,
-        np.array([*others], np.int64),
+def moments(joined: Joined, offices: Ints, after: Ints, until: Ints) -> Ints:
+    """As keys of office and time: those in each office's (after, until]."""
+    states = [joined.states[office] for office in offices.tolist()]
+    last = np.minimum(until, np.array([state.clocks.data for state in states], np.int64) + _ALL_FORGOTTEN)
+    counts = (last // HOUR - after // HOUR).clip(0)
+    start, end = (
+        joined.due.searchsorted(keyed(offices, times), "right") for times in (after, np.maximum(after, until))
+    )
+    keys = [
+        keyed(offices[owners(counts)], ranges(after // HOUR + 1, counts) * HOUR),
+        joined.due[ranges(start, end - start)],
     ]
-    times += [readings + hold for hold in holds if hold % HOUR and hold < limits.LATENESS]
-    every = np.concatenate(times)
-    return np.unique(every[(every > after) & (every <= until)])
+    for office, state, first, final in zip(
+        offices.tolist(), states, after.tolist(), until.tolist(), strict=True
+    ):
+        if final > first and (others := [*state.notices.changes(), *state.rules.revisions]):
+            keys.append(keyed(office, np.array([time for time in others if first < time <= final], np.int64)))
+        if final > first and state.has_tiles:
+            times = joined.cells(office).changes
+            keys.append(keyed(office, times[(times > first) & (times <= final)]))
+    return distinct(keys)
+
+
+def expect(joined: Joined, inbox: Inbox, present: Ints) -> None:
+    """Note the moments between full hours that these readings will bring."""
+    observed, forecast = np.flatnonzero(inbox.is_observation), np.flatnonzero(inbox.is_forecast)
+    office = inbox.office[observed]
+    arrived, read = (_distinct_keys(office, times[observed]) for times in (present, inbox.time))
+    keys = [read + HOUR, arrived + HOUR, arrived + HOUR + EXPIRY]
+    keys += [
+        arrived[group_of(arrived) == office] + hold
+        for office, hold in joined.odd_holds
+        if hold < limits.LATENESS
+    ]
+    aged = inbox.issued[forecast] + joined.stations.forecast_life[inbox.site[forecast]]
+    keys += [_distinct_keys(inbox.office[forecast], times) for times in (inbox.time[forecast], aged)]
+    every = np.concatenate(keys)
+    if len(every := every[time_of(every) % HOUR != 0]):
+        joined.due = distinct([joined.due, every])
+
+
+def most_steps(joined: Joined, forecasts_come: bool | np.bool_ = False) -> Ints:
+    """By office: how many are judged at once."""
+    cost = _FORECAST_COST if forecasts_come or len(joined.stations.forecasts) else 1
+    most = max(_MOST_POINTS // (cost * len(joined.table.stations) + len(joined.table.tests) // 32 + 1), 24)
+    return np.where(
+        [state.has_tiles for state in joined.states],
+        1,
+        np.where(joined.on_gauges, min(most, _MOST_TANK_STEPS), most),
+    )
+
+
+def _distinct_keys(office: Ints, time: Ints) -> Ints:
+    keys = keyed(office, time)
+    return distinct([keys[np.append(True, keys[1:] != keys[:-1])[: len(keys)]]])

@@ -1,13 +1,13 @@
 """The cells that an office needs of each element, and where they lie in a tile."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from criteria.arrays import Matches, distinct, positions_in
 from criteria.records.places import RIVER_LIMIT, Frame, Places, Points, cell_at, centres
 from criteria.records.readings import Ints
 from criteria.records.tiles import INDEX_ELEMENTS, MISSING, Packed, Tile
@@ -22,38 +22,19 @@ _REMEMBERED_PLACES = 256
 _FOOTPRINTS: WeakKeyDictionary[Annex, dict[str, tuple[object, "Footprint"]]] = WeakKeyDictionary()
 
 
-class Overlap(NamedTuple):
-    sites: Ints  # positions among our sites
-    spots: Ints  # where each of them is in one flattened step of the tile
-
-
-def positions_in(sorted_items: Ints, items: Ints) -> Overlap:
-    """Those of `items` that are among `sorted_items`, and where."""
-    spots = np.searchsorted(sorted_items, items)
-    found = np.flatnonzero(spots < len(sorted_items))
-    found = found[sorted_items[spots[found]] == items[found]]
-    return Overlap(found, spots[found])
-
-
-def distinct(parts: Iterable[Ints]) -> Ints:
-    """The distinct numbers of all the parts, in rising order."""
-    numbers = np.sort(np.concatenate([np.empty(0, np.int64), *parts]))
-    return np.compress(np.diff(numbers, prepend=-1) != 0, numbers)
-
-
 class Sites:
     """Cells, or rivers in cells, in rising order."""
 
     def __init__(self, ids: Ints) -> None:
         self.ids = ids
         self.cells = ids // RIVER_LIMIT
-        self._overlaps: dict[Places, Overlap] = {}
+        self._overlaps: dict[Places, Matches] = {}
         self._cuts: dict[Frame, tuple[slice, slice, Packed]] = {}
 
     def __len__(self) -> int:
         return len(self.ids)
 
-    def overlap(self, places: Places) -> Overlap:
+    def overlap(self, places: Places) -> Matches:
         if places not in self._overlaps:
             if len(self._overlaps) >= _REMEMBERED_PLACES:
                 self._overlaps.clear()
@@ -62,7 +43,7 @@ class Sites:
         return self._overlaps[places]
 
     def touches(self, places: Places) -> bool:
-        return self._near(places) and len(self.overlap(places).sites) > 0
+        return self._near(places) and len(self.overlap(places).found) > 0
 
     def cut(self, tile: Tile) -> Tile:
         """A copy of just our part of a tile that touches us."""
@@ -104,14 +85,14 @@ class Sites:
             and west <= places.west + places.columns * places.longitude_step
         )
 
-    def _find(self, places: Places) -> Overlap:
+    def _find(self, places: Places) -> Matches:
         if isinstance(places, Points):
             return positions_in(places.sites, self.ids)
         rows, columns = places.pixels(*centres(self.cells))
         inside = np.flatnonzero(
             (rows >= 0) & (rows < places.rows) & (columns >= 0) & (columns < places.columns)
         )
-        return Overlap(inside, rows[inside] * places.columns + columns[inside])
+        return Matches(inside, rows[inside] * places.columns + columns[inside])
 
 
 class Footprint:

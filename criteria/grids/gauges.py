@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from criteria.grids.layers import Layer, Values, blank, replaced
+from criteria import limits
+from criteria.grids.layers import Layer, Values, as_arrived, blank, replaced
+from criteria.grids.store import STANDS
 from criteria.grids.tanks import SPIN_UP, STEP, Inflow, Tanks, settled
-from criteria.records.readings import Readings
+from criteria.records.readings import OPEN_METEO, Readings
 from criteria.times import DAY, HOUR, NEVER
 
 LATE_RAIN = 6 * HOUR  # how far behind the office's newest reading a late one still reaches the tanks
 RAIN_PERIODS = {"precipitation_1h": HOUR, "precipitation_10m": STEP}
 _FORECAST_RANGE = 2 * DAY
 
-# By period, time and whether it is a forecast: each station's issue time and millimetres.
-_Slots = dict[tuple[int, int, bool], dict[str, tuple[int, float]]]
+# By period, time and whether it is a forecast: each station's issue time, its millimetres, and whether they are
+# Open-Meteo's, which only fill gaps.
+_Slots = dict[tuple[int, int, bool], dict[str, tuple[int, float, bool]]]
 
 
 class GaugeRain:
@@ -25,6 +28,7 @@ class GaugeRain:
     def __init__(self) -> None:
         self.stations: list[str] = []
         self.tanks: Tanks | None = None
+        self.arrivals: dict[int, int] = {}  # of late rain, by its own time
         self._slots: _Slots = {}
         self._inflow: Inflow | None = None
 
@@ -38,17 +42,38 @@ class GaugeRain:
             before, after = (np.array([number[s] for s in ids], np.int64) for ids in (old, self.stations))
             self.tanks = self.tanks.moved(before, after)
 
-    def observe(self, readings: Readings) -> bool:
+    def observe(self, readings: Readings, now: int) -> bool:
         """Whether the readings changed anything."""
         changed, ours = False, np.isin(readings.station, self.stations)
         for element, period in RAIN_PERIODS.items():
             amounts = readings.column(element)
             rows = ours & ~np.isnan(amounts)
-            columns = (readings.station, readings.time, readings.issued, amounts)
-            for station, time, issued, amount in zip(
-                *(column[rows].tolist() for column in columns), strict=True
-            ):
-                changed |= self._put(period, time // STEP * STEP, station, issued, amount)
+            columns = (
+                readings.station,
+                readings.time,
+                readings.issued,
+                amounts,
+                readings.sources == OPEN_METEO,
+            )
+            for station, time, *said in zip(*(column[rows].tolist() for column in columns), strict=True):
+                if self._put(period, time := time // STEP * STEP, station, *said):
+                    changed = True
+                    if said[0] == NEVER and 0 < now - time <= limits.STANDING_LATENESS:
+                        self.arrivals[time] = now
+        if changed:
+            self._inflow = None
+        return changed
+
+    def forget(self, now: int, forecast_life: int) -> bool:
+        """Drop the runs that have aged out. Returns whether anything stood that no longer does."""
+        arrivals = {time: arrived for time, arrived in self.arrivals.items() if arrived + STANDS > now}
+        changed, self.arrivals = arrivals != self.arrivals, arrivals
+        for key in [key for key in self._slots if key[2]]:
+            kept = {id_: said for id_, said in self._slots[key].items() if said[0] + forecast_life > now}
+            changed |= len(kept) < len(self._slots[key])
+            self._slots[key] = kept
+            if not kept:
+                del self._slots[key]
         if changed:
             self._inflow = None
         return changed
@@ -75,24 +100,26 @@ class GaugeRain:
 
     def to_data(self) -> dict[str, Any]:
         slots = [[*key, sorted(slot.items())] for key, slot in sorted(self._slots.items())]
-        return {"stations": self.stations, "slots": slots}
+        return {"stations": self.stations, "slots": slots, "arrivals": sorted(self.arrivals.items())}
 
     def restore(self, data: dict[str, Any], tanks: Tanks | None) -> None:
         self.stations, self.tanks, self._inflow = data["stations"], tanks, None
+        self.arrivals = dict(data.get("arrivals", ()))
         self._slots = {
-            (period, time, forecast): {station: tuple(value) for station, value in slot}
+            (period, time, forecast): {station: (said[0], said[1], any(said[2:])) for station, said in slot}
             for period, time, forecast, slot in data["slots"]
         }
 
-    def _put(self, period: int, time: int, station: str, issued: int, amount: float) -> bool:
+    def _put(self, period: int, time: int, station: str, issued: int, amount: float, fallback: bool) -> bool:
         forecast = issued != NEVER
         unusable = forecast and (period != HOUR or time > issued + _FORECAST_RANGE)
         if unusable or (self.tanks and time <= self.tanks.time):
             return False
         slot = self._slots.setdefault((period, time, forecast), {})
-        if station in slot and (slot[station][0] > issued or slot[station] == (issued, amount)):
+        held = slot.get(station)
+        if held and ((not held[2], held[0]) > (not fallback, issued) or held == (issued, amount, fallback)):
             return False
-        slot[station] = issued, amount
+        slot[station] = issued, amount, fallback
         return True
 
     def _gather(self) -> Inflow:
@@ -101,7 +128,7 @@ class GaugeRain:
         hourly: dict[tuple[int, int], Values] = defaultdict(lambda: blank(size))
         ten_minute: dict[int, Values] = defaultdict(lambda: blank(size))
         for (period, time, _), slot in self._slots.items():
-            for station, (issued, amount) in slot.items():
+            for station, (issued, amount, _) in slot.items():
                 if station in position:
                     (hourly[time, issued] if period == HOUR else ten_minute[time])[position[station]] = amount
 
@@ -113,4 +140,4 @@ class GaugeRain:
             Layer(time, time - HOUR, time if issued == NEVER else issued, issued != NEVER, values)
             for (time, issued), values in hourly.items()
         ]
-        return Inflow(size, replaced(layers), dict(ten_minute))
+        return Inflow(size, as_arrived(replaced(layers), self.arrivals), dict(ten_minute))

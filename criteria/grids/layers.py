@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, groupby
@@ -15,7 +15,7 @@ from criteria.grids.store import LONGEST_STEP, STANDS, rank, step_starts
 from criteria.records.places import Frame
 from criteria.records.readings import Mask
 from criteria.records.tiles import GRID_ELEMENTS, MISSING, Tile, highest_value
-from criteria.times import HOUR
+from criteria.times import HOUR, NEVER
 
 Values = npt.NDArray[np.float32]
 
@@ -30,6 +30,7 @@ class Layer:
     forecast: bool
     values: Values  # NaN where it is missing or replaced. An amount is that of the last hour.
     at_least: Mask | None = None  # where a value is only a lower bound
+    arrived: int = NEVER  # of an analysis that came late: it stands from then
 
     def without(self, gone: Mask) -> "Layer":
         return replace(self, values=np.where(gone, np.float32(np.nan), self.values))
@@ -46,12 +47,22 @@ def blank(*shape: int) -> Values:
 class HeldTiles:
     """An element's tiles as they were at one point. They are unpacked only if something asks."""
 
-    def __init__(self, tiles: Sequence[Tile], sites: Sites) -> None:
-        self.tiles, self._sites = tuple(tiles), sites
+    def __init__(self, tiles: Sequence[Tile], sites: Sites, arrivals: Mapping[int, int]) -> None:
+        self.tiles, self._sites, self.arrivals = tuple(tiles), sites, dict(arrivals)
 
     @cached_property
     def layers(self) -> list[Layer]:
-        return layers_of(self.tiles, self._sites)
+        return as_arrived(layers_of(self.tiles, self._sites), self.arrivals)
+
+
+def as_arrived(layers: list[Layer], arrivals: Mapping[int, int]) -> list[Layer]:
+    """`arrivals` are those of the late analyses, by their own times."""
+    return [
+        replace(layer, arrived=arrivals[layer.time])
+        if not layer.forecast and layer.time in arrivals
+        else layer
+        for layer in layers
+    ]
 
 
 def layers_of(tiles: Sequence[Tile], sites: Sites) -> list[Layer]:
@@ -89,7 +100,7 @@ def in_view(layers: Sequence[Layer], now: int, horizon: int) -> list[Layer]:
 
     A forecast whose time has come stands beside an earlier analysis, until an analysis or a run catches up.
     """
-    recent = [layer for layer in layers if layer.time > now - STANDS]
+    recent = [layer for layer in layers if max(layer.time, layer.arrived) > now - STANDS]
     present = []
     for layer in recent:
         if layer.time > now:

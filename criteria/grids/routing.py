@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from criteria.grids.footprint import distinct, footprint_of
+from criteria.arrays import distinct
+from criteria.grids.footprint import footprint_of
 from criteria.records.readings import Ints
 from criteria.records.tiles import Tile
 from criteria.rules.annex import Annex

@@ -1,7 +1,7 @@
 """An office's grid state as bytes: a JSON header, and then its parts one after another."""
 
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -12,11 +12,10 @@ import zstandard
 
 from criteria.errors import InputError
 from criteria.grids.tanks import Tanks
-from criteria.grids.verdicts import Memory, SaidTrue
 from criteria.records.readings import Ints
 from criteria.records.tiles import Tile, decode_tile, encode_tile
 
-STATE_VERSION = 1
+STATE_VERSION = 2  # added `arrivals`, and left the cells that said true to the office
 
 _PREFIX = struct.Struct("<HI")  # version, length of the header
 # Most tiles outlast many dumps, so each is compressed once.
@@ -26,11 +25,13 @@ _ENCODED: WeakKeyDictionary[Tile, bytes] = WeakKeyDictionary()
 @dataclass(frozen=True)
 class GridState:
     tiles: list[Tile]
-    memory: Memory
+    arrivals: dict[str, dict[int, int]]
     cells: Ints  # the sites of `cell_tanks`
     cell_tanks: Tanks | None
     gauges: dict[str, Any]
     gauge_tanks: Tanks | None
+    # Only from version 1: by criterion and source, the [id, time of its data, end of its wait] of each such cell.
+    said_true: dict[tuple[str, str], Ints] = field(default_factory=dict)
 
 
 def dump_state(state: GridState) -> bytes:
@@ -53,11 +54,7 @@ def dump_state(state: GridState) -> bytes:
         parts.append(_ENCODED[tile])
     header = {
         "tiles": len(parts),
-        "memory": [
-            [key, name, put(*said)]
-            for key, by in sorted(state.memory.items())
-            for name, said in sorted(by.items())
-        ],
+        "arrivals": {element: sorted(times.items()) for element, times in sorted(state.arrivals.items())},
         "cells": put(np.diff(state.cells, prepend=0)) if state.cell_tanks else None,
         "cell_tanks": put_tanks(state.cell_tanks),
         "gauges": state.gauges,
@@ -69,9 +66,9 @@ def dump_state(state: GridState) -> bytes:
 
 def load_state(data: bytes) -> GridState:
     version, length = _PREFIX.unpack_from(data)
-    if version != STATE_VERSION:
+    if not 1 <= version <= STATE_VERSION:
         raise InputError(
-            f"the stored grids have version {version}, and this release reads version {STATE_VERSION}"
+            f"the stored grids have version {version}, and this release reads up to version {STATE_VERSION}"
         )
     header = orjson.loads(data[_PREFIX.size : _PREFIX.size + length])
     parts = [data[a:b] for a, b in pairwise(accumulate(header["sizes"], initial=_PREFIX.size + length))]
@@ -84,14 +81,21 @@ def load_state(data: bytes) -> GridState:
             time, _numbers(parts[storage]).astype("<i4").view("<f4").reshape(3, -1), _numbers(parts[unseen])
         )
 
-    memory: Memory = {}
-    for key, name, part in header["memory"]:
-        memory.setdefault(key, {})[name] = SaidTrue(*_numbers(parts[part]).reshape(3, -1))
+    said_true = {
+        (key, name): _numbers(parts[part]).reshape(3, -1) for key, name, part in header.get("memory", ())
+    }
+    arrivals = {element: dict(times) for element, times in header.get("arrivals", {}).items()}
     tiles = [decode_tile(part) for part in parts[: header["tiles"]]]
     _ENCODED.update(zip(tiles, parts, strict=False))
     cells = np.empty(0, np.int64) if header["cells"] is None else _numbers(parts[header["cells"]]).cumsum()
     return GridState(
-        tiles, memory, cells, tanks(header["cell_tanks"]), header["gauges"], tanks(header["gauge_tanks"])
+        tiles,
+        arrivals,
+        cells,
+        tanks(header["cell_tanks"]),
+        header["gauges"],
+        tanks(header["gauge_tanks"]),
+        said_true,
     )
 
 

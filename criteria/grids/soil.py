@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from criteria.grids.gauges import GaugeRain
+from criteria.grids.index_sources import GRID, IndexSource, covered, filled_in, with_blank_site
 from criteria.grids.layers import HeldTiles, Layer, in_view
 from criteria.grids.store import STANDS
 from criteria.grids.tanks import STEP, Inflow, Tanks, settled
-from criteria.grids.witnesses import Witness, covered, filled_in, with_blank_site
 from criteria.records.readings import Mask
 from criteria.rules.area import Area
 from criteria.times import HOUR
@@ -26,7 +26,10 @@ class _Gauged(NamedTuple):
 
 
 def rain_gauges(area: Area) -> list[str]:
-    return [station.id for station in area.stations if not station.reference and station.zone is not Zone.SEA]
+    on_land = (station for station in area.stations if not station.reference and station.zone is not Zone.SEA)
+    return [
+        station.id for station in on_land if station.measures is None or "precipitation" in station.measures
+    ]
 
 
 def grid_inflow(held: HeldOf, size: int) -> Inflow:
@@ -55,13 +58,13 @@ def settled_on_grids(tanks: Tanks | None, held: HeldOf, size: int) -> Tanks | No
     return settled(tanks, grid_inflow(held, size), LATE_GRID)
 
 
-def grid_witness(held: HeldOf, tanks: Tanks | None, judged: Mask, now: int, horizon: int) -> Witness:
+def grid_source(held: HeldOf, tanks: Tanks | None, judged: Mask, now: int, horizon: int) -> IndexSource:
     """`judged` marks the index cells that have a curve."""
     size, rain = len(judged), held("precipitation")
     moments = in_view(held("soil_index").layers, now, horizon)
 
     def is_needed(forecast: bool) -> bool:
-        recent = (tile for tile in rain.tiles if tile.times[-1] > now - STANDS)
+        recent = (tile for tile in rain.tiles if rain.arrivals or tile.times[-1] > now - STANDS)
         if not any((tile.issued is not None) == forecast for tile in recent):
             return False
         lacking = judged & ~covered([each for each in moments if each.forecast == forecast], size)
@@ -76,12 +79,12 @@ def grid_witness(held: HeldOf, tanks: Tanks | None, judged: Mask, now: int, hori
         inflow = grid_inflow(held, size)
         modelled = (tanks or Tanks.before(inflow)).index_layers(inflow, now + horizon)
         moments = filled_in(moments, in_view(modelled, now, horizon), size)
-    return Witness("grid", now, moments, rain, rain, size)
+    return IndexSource(GRID, now, moments, rain, rain, size)
 
 
-def gauge_witnesses(
+def gauge_sources(
     gauges: GaugeRain, areas: Sequence[Area], gridded: Mask, now: int, horizon: int
-) -> list[Witness]:
+) -> list[IndexSource]:
     """Each gauge speaks for all the cells of its area. The Nth gauges of all the areas are judged together."""
     inflow = gauges.inflow
     if not in_view(inflow.hourly, now, horizon):
@@ -94,6 +97,4 @@ def gauge_witnesses(
         for turn, station in enumerate(station for station in rain_gauges(area) if station in site_of):
             turns.setdefault(turn, {})[area.code] = site_of[station], station
     size = len(site_of) + 1
-    return [
-        Witness(f"gauge {turn}", now, moments, rain, rain, size, by, gridded) for turn, by in turns.items()
-    ]
+    return [IndexSource(turn + 1, now, moments, rain, rain, size, by, gridded) for turn, by in turns.items()]

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from criteria.grids.footprint import Sites, distinct
+from criteria.arrays import distinct
+from criteria.grids.footprint import Sites
 from criteria.grids.layers import Layer, layers_of
 from criteria.records.places import RIVER_LIMIT
 from criteria.records.readings import Readings

@@ -1,7 +1,7 @@
 """The tiles that an office holds, each cut to its cells and emptied of what newer ones replace."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -64,10 +64,9 @@ class TileStore:
         self._keep_to_limits(tile.element)
         return True
 
-    def forget(self, before: Mapping[str, int]) -> None:
-        """Drop each element's tiles that end before its time."""
+    def forget(self, is_needed: Callable[[Tile], bool]) -> None:
         for element, held in list(self._tiles.items()):
-            kept = [tile for tile in held if tile.times[-1] >= before[element]]
+            kept = list(filter(is_needed, held))
             if len(kept) < len(held):
                 self._changed.add(element)
                 self._tiles[element] = kept

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from criteria.grids.footprint import positions_in
+from criteria.arrays import positions_in
 from criteria.grids.layers import Layer, Values, first_known
 from criteria.records.readings import Ints
 from criteria.times import DAY, HOUR, MINUTE

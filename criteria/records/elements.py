@@ -3,6 +3,7 @@
 The bounds lie beyond Japan's records. They catch sentinels (9999, -999) and wrong units, not extremes.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 
@@ -59,6 +60,13 @@ DAILY_ELEMENTS = {
 }
 
 ELEMENTS = TIMED_ELEMENTS | DAILY_ELEMENTS
+_BITS = {element: 1 << place for place, element in enumerate(ELEMENTS)}
+
+
+def bits_of(elements: Iterable[str]) -> int:
+    """A set of elements as one number, for arrays. It is never stored."""
+    return sum(_BITS[element] for element in set(elements))
+
 
 # Other names that a daily reading may use.
 DAILY_ALIASES = {

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
+from criteria.arrays import Floats as Floats
+from criteria.arrays import Ints as Ints
+from criteria.arrays import Mask as Mask
 from criteria.records.elements import DAILY_ELEMENTS
 from criteria.times import DAY, NEVER, format_time, to_datetime
 
-Floats = npt.NDArray[np.float64]
-Ints = npt.NDArray[np.int64]
-Mask = npt.NDArray[np.bool_]
 Codes = npt.NDArray[np.int8]
 
 # A reading's `source`, by its code. Any other name is the user's own, code 0.

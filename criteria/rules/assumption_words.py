@@ -5,7 +5,14 @@ _WORDS = {
     "with_blinding_snow": ("「雪による視程障害」の判定方法", "what counts as snow that cuts visibility"),
     "blowing_snow": ("地ふぶきの判定方法", "what counts as blowing snow"),
     "dense_fog": ("降雪中の視程低下は濃霧としない", "that low visibility in snow is not fog"),
-    "snowfall_estimate": (
+    "no_lying_snow": ("積雪があれば霜を判定しない", "that frost is not judged over lying snow"),
+    "estimated_snow_depth": (
+        "24時間の降雪量による積雪深の下限",
+        "that a day's new snow is the least that lies",
+    ),
+    "tide_forecast": ("天文潮位に現在の偏差を加えた予測", "the astronomical tide plus the present departure"),
+    "model_history": ("観測ではなくモデルの過去値", "a model's history in place of observations"),
+    "estimated_snowfall": (
         "降水量と気温による降雪量の推定",
         "snowfall estimated from precipitation and temperature",
     ),

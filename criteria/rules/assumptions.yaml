@@ -12,9 +12,30 @@ with_blinding_snow:
   words: 雪による視程障害を伴う
   why: Under 1 km is the visibility that defines fog. Most stations do not measure it.
   value:
-    all:
-      - assume: with_snow
-      - if_reported: visibility < 1000 m
+    any_measured:
+      - all:
+          - assume: with_snow
+          - if_reported: visibility < 1000 m
+      - assume: blowing_snow
+blowing_snow:
+  words: 地ふぶき
+  why: Wind lifts dry snow from the ground, and blinds with none falling.
+  value:
+    all: [visibility < 1000 m, snow_depth > 0 cm, temperature <= 0 °C, wind_speed >= 8 m/s]
+dense_fog:
+  words: 濃霧
+  why: Part of every fog row. At 札幌, 30 of a decade's 31 hours at 200 m or less were in snowfall.
+  value:
+    unless:
+      any:
+        - assume: with_snow
+        - assume: blowing_snow
+no_lying_snow:
+  words: 霜
+  why: Part of every frost row. Frost harms no crop that lies under snow.
+  value:
+    unless:
+      assume: snow_cover
 several_days:
   words: 数日
   why: The middle of the three to five days that the word suggests.
@@ -133,6 +154,69 @@ snow_cover:
   words: 積雪地域, 積雪があって
   why: Any snow on the ground at the station.
   value: snow_depth > 0 cm
+forecast_life:
+  words: 予報の有効時間
+  why: Every source in use runs at least twice a day, so an older run means that its feed has stopped.
+  value: 24h
+
+# Sensor checks. A value past a `jump` is impossible, and is refused. One past any other limit is suspect.
+# "Seen" is in ten years of hourly data at four of JMA's observatories. Typhoons, föhn winds and mountains go further.
+temperature_step:
+  words: 気温の急変
+  why: °C in an hour. The most seen is 9.1.
+  value: 12
+temperature_jump:
+  words: ありえない気温の変化
+  why: °C in an hour. Over three times the most seen.
+  value: 30
+humidity_step:
+  words: 湿度の急変
+  why: Points in an hour. Less than that can come with a föhn wind or a shower.
+  value: 70
+wind_step:
+  words: 風速の急増
+  why: m/s in an hour, upwards. Twice the most seen, which is 12.1.
+  value: 24
+calm_after_wind:
+  words: 風速計の凍結
+  why: m/s. An exact calm straight after this much wind is ice on the cups. The most seen before one is 2.6.
+  value: 5
+depth_rise:
+  words: 積雪の急増
+  why: cm in an hour. Two thirds of what many sheets ask for in twelve.
+  value: 20
+depth_rise_jump:
+  words: ありえない積雪の増加
+  why: cm in an hour. More than most sheets ask for in twelve.
+  value: 35
+depth_fall:
+  words: 積雪の急減
+  why: cm in an hour. The most seen is 6.
+  value: 10
+depth_fall_jump:
+  words: ありえない積雪の減少
+  why: cm in the first hour, and `depth_fall` in each one after. Over three times the most seen.
+  value: 20
+depth_jitter:
+  words: 積雪計のゆらぎ
+  why: cm. A rise of this much that only undoes a fall, or comes in a dry and sunny hour, is the gauge's noise.
+  value: 3
+too_warm_for_snow:
+  words: 降雪がありえない気温
+  why: °C, above which new snow is refused. The warmest seen with a rise in depth is 4.2.
+  value: 10
+temperature_flat_hours:
+  words: 気温の固着
+  why: Hours of one value, or four times as many of a whole number. The most seen is 9.
+  value: 12
+humidity_flat_hours:
+  words: 湿度の固着
+  why: As for temperature, under 95%.
+  value: 12
+wind_flat_hours:
+  words: 風速の固着
+  why: As for temperature. The most seen is 5.
+  value: 8
 
 # These hold all year. They are here so that an alert names the choice, and an area can narrow it with
 # `{only: [STATION], that: {season: 01-01..12-31}}` or withdraw it with `{judgement: REASON}`.

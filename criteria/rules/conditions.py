@@ -54,6 +54,13 @@ class IfReported:
 
 
 @dataclass(frozen=True)
+class Unless:
+    """`unless: ...`: false where its condition is known to be true, and true everywhere else."""
+
+    that: "Condition"
+
+
+@dataclass(frozen=True)
 class Where:
     """`{zone: [sea], that: ...}`, also `only: [根室]` and `except: [根室]`: elsewhere it does not apply."""
 
@@ -172,7 +179,7 @@ class Assuming:
 
 
 Group = All | AnyOf | AnyMeasured
-Wrapper = IfReported | Where | Sustained | Continues | DaysRunning | Assuming
+Wrapper = IfReported | Unless | Where | Sustained | Continues | DaysRunning | Assuming
 Leaf = Compare | Season | InForce | CycloneNear | RecordSnowDepth | AnnexCells
 Shorthand = Meets | Assume | LeftToJudgement | Mark
 Condition = Group | Wrapper | Leaf | Shorthand

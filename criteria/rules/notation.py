@@ -94,6 +94,7 @@ _FORMS: dict[str, tuple[tuple[str, ...], tuple[str, ...], Callable[[Fields], c.C
     "any": ((), (), lambda f: c.AnyOf(_parts(f["any"]))),
     "any_measured": ((), (), lambda f: c.AnyMeasured(_parts(f["any_measured"]))),
     "if_reported": ((), (), lambda f: c.IfReported(parse_condition(f["if_reported"]))),
+    "unless": ((), (), lambda f: c.Unless(parse_condition(f["unless"]))),
     "compare": ((), ("at",), lambda f: replace(f["compare"].parsed(_comparison), at=_names(f, "at"))),
     "zone": (("that",), ("only", "except"), _where),
     "only": (("that",), ("zone", "except"), _where),
@@ -122,12 +123,14 @@ def condition_data(node: c.Condition) -> object:
     match node:
         case c.Compare():
             text = f"{node.quantity} {node.comparison} {written(node.threshold)} {unit_of(node.quantity)}"
-            return {"compare": text, "at": list(node.at)} if node.at else text
+            return {"compare": text.rstrip(), "at": list(node.at)} if node.at else text.rstrip()
         case c.All() | c.AnyOf() | c.AnyMeasured():
             key = {c.All: "all", c.AnyOf: "any", c.AnyMeasured: "any_measured"}[type(node)]
             return {key: [condition_data(part) for part in node.parts]}
         case c.IfReported():
             return {"if_reported": condition_data(node.that)}
+        case c.Unless():
+            return {"unless": condition_data(node.that)}
         case c.Where():
             places = {"zone": node.zones, "only": node.only, "except": node.excluding}
             given = {key: list(map(str, names)) for key, names in places.items() if names}

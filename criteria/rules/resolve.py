@@ -24,6 +24,9 @@ T = TypeVar("T")
 FEWEST_SNOW_GAUGES = 2
 _MOST_NODES = 2_000  # shorthands that name each other twice over would otherwise double at every step
 
+# What every sheet means and none says. Adding it here corrects stored rule files too.
+_UNDERSTOOD = {"fog": c.Assume("dense_fog"), "frost": c.Assume("no_lying_snow")}
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -74,6 +77,12 @@ def resolve_criterion(
     ]
     others = tuple(node for node in alternatives if not isinstance(node, c.AnnexCells))
     when = resolver.condition(c.AnyOf(others)) if others else None
+    if (
+        when
+        and criterion.hazard in _UNDERSTOOD
+        and (also := resolver.condition(_UNDERSTOOD[criterion.hazard]))
+    ):
+        when = c.All((when, also))
     return Rule(
         criterion.hazard,
         criterion.level,

@@ -1,1 +1,1 @@
-"""Recent readings, and the quantities that are pure functions of them."""
+"""Recent readings and forecasts, and the quantities that follow from them at any site and time."""

@@ -6,7 +6,7 @@ from functools import cache
 
 from criteria import limits
 from criteria.errors import InputError, quoted
-from criteria.records.elements import TIMED_ELEMENTS
+from criteria.records.elements import DAILY_ELEMENTS, ELEMENTS, TIMED_ELEMENTS
 from criteria.times import HOUR
 
 _TOTAL = re.compile(r"(snowfall|precipitation|snowmelt|rain_and_melt)_([1-9]\d?)h")
@@ -59,3 +59,25 @@ def inputs_of(quantity: str) -> tuple[str, ...]:
     daily_element = quantity.removesuffix("_anomaly").removesuffix("_change")
     daily_element = "humidity_mean" if quantity == "effective_humidity" else daily_element
     return (daily_element, daily_element.rpartition("_")[0])
+
+
+@cache
+def ways_to(quantity: str, estimates: bool) -> tuple[tuple[str, ...], ...]:
+    """Each set of elements from which the quantity can reach a threshold."""
+    kind = total[0] if (total := total_of(quantity)) else quantity
+    ways = [
+        (element, "temperature") if (kind, element) == ("snowmelt", "snow_depth") else (element,)
+        for element in inputs_of(quantity)
+    ]
+    if estimates and kind in ("snowfall", "snow_depth"):
+        ways += [("snowfall_1h",), ("precipitation_1h", "temperature"), ("precipitation_10m", "temperature")]
+    if kind == "rain_and_melt":
+        ways.append(("snow_depth", "temperature"))
+    ways += [(name,) for name in (f"{quantity}_max", f"{quantity}_min") if name in DAILY_ELEMENTS]
+    return tuple(way for way in dict.fromkeys(ways) if all(element in ELEMENTS for element in way))
+
+
+def is_of_whole_days(quantity: str, rising: bool) -> bool:
+    """Whether only a completed day can meet it: a mean, or an extreme that the day must stay within."""
+    quantity = quantity.removesuffix("_anomaly").removesuffix("_change")
+    return quantity == "effective_humidity" or quantity.endswith(("_mean", "_min" if rising else "_max"))

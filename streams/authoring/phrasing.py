@@ -52,6 +52,8 @@ class Phrasing:
                 return f"{self._place(node)}: {self.condition(node.that)}"
             case c.IfReported():
                 return self._bracketed(node.that) + self.pick(" (観測があれば)", " if reported")
+            case c.Unless():
+                return self.pick("{} の場合を除く", "not {}").format(self._bracketed(node.that))
             case c.Sustained():
                 span = written_duration(node.duration)
                 return self._bracketed(node.that) + self.pick(f" が{span}継続", f" for {span}")

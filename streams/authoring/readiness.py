@@ -160,7 +160,7 @@ class _Survey:
                 return self._hazard(node.hazard)
             case c.AnyOf() | c.AnyMeasured():
                 return _best(self._at(part, station) for part in node.parts)
-            case c.IfReported():
+            case c.IfReported() | c.Unless():
                 return _MEASURED
         parts = [self._at(child, station) for child in c.children(node)] or [_MEASURED]
         worst = min(basis for basis, _ in parts)

@@ -11,10 +11,12 @@ from criteria.records.alerts import Alert
 from criteria.records.readings import Readings
 from criteria.times import NEVER, format_time
 from criteria.vocabulary import Status, is_amedas_id
+from streams.sources.faults import RepeatedFaultError
 from streams.sources.files import ReadContext
 
 _PROBLEMS_SHOWN = 20
 _AREAS_SHOWN = 8
+_NORMALS = "normals (平年値, --normals)"
 
 
 def play(engine: Engine, records: Sequence[Record]) -> Outcome:
@@ -32,14 +34,16 @@ class Account:
     readings: int = 0
     alerts: int = 0
     skipped: int = 0
+    problems: int = 0  # a fault that repeats is one
     first_time: int = NEVER
     decided: set[str] = field(default_factory=set)
 
     def skip(self, error: InputError) -> None:
         if self.strict:
             raise error
-        self.skipped += 1
-        if self.skipped <= _PROBLEMS_SHOWN:
+        self.skipped += error.count if isinstance(error, RepeatedFaultError) else 1
+        self.problems += 1
+        if self.problems <= _PROBLEMS_SHOWN:
             self.say(f"skipped: {error}")
 
     def note(self, text: str) -> None:
@@ -54,6 +58,8 @@ class Account:
         self.readings += sum(len(record) for record in records if isinstance(record, Readings))
         self.alerts += len(outcome.alerts)
         self.decided |= outcome.decided
+        for note in outcome.notes:
+            self.note(note)
         if self.first_time == NEVER:
             starts = (int(r.known_at.min()) if isinstance(r, Readings) else r.known_at for r in records)
             self.first_time = min(starts, default=NEVER)
@@ -67,7 +73,7 @@ class Account:
         span = f"{format_time(self.first_time)[:16]} to {format_time(engine.data_time)[:16]} JST"
         self.say(f"Judged {span}: {counted(self.readings, 'reading')}, {counted(self.alerts, 'alert')}.")
         if self.skipped:
-            shown = f"the first {_PROBLEMS_SHOWN} " if self.skipped > _PROBLEMS_SHOWN else ""
+            shown = f"the first {_PROBLEMS_SHOWN} " if self.problems > _PROBLEMS_SHOWN else ""
             self.say(
                 f"Skipped {counted(self.skipped, 'bad item')}, {shown}named above. --strict stops instead."
             )
@@ -80,6 +86,7 @@ class Account:
     def _never_judged(self, engine: Engine) -> Iterator[str]:
         """Silence about a hazard must not pass for an all-clear."""
         hazards: dict[tuple[str, str], list[str]] = defaultdict(list)
+        lacking: dict[str, dict[str, None]] = defaultdict(dict)
         heard = {key.partition("/")[0] for key in self.decided}
         for record in engine.levels():
             if (
@@ -89,11 +96,16 @@ class Account:
                 hazard = record["hazard"] if record["area"] in heard else "any hazard"
                 status = record["status"] if record["area"] in heard else Status.NO_DATA
                 hazards[f"{record['area_name']} {record['area']}", status].append(hazard)
+                for lack in record["lacks"] if record.get("can_fire") is False else ():
+                    if lack.startswith(("readings", "a level", "normals")):
+                        lacking[_NORMALS if lack.startswith("normals") else lack][record["hazard"]] = None
         areas: dict[tuple[str, str], list[str]] = defaultdict(list)
         for (area, status), names in hazards.items():
             areas[status, ", ".join(dict.fromkeys(names))].append(area)
         for (status, listed), where in sorted(areas.items())[: 2 * _AREAS_SHOWN]:
             yield f"Not judged ({status}) in {_some(where)}: {listed}."
+        for lack, unable in list(lacking.items())[: 2 * _AREAS_SHOWN]:
+            yield f"  Could not fire without {lack}: {', '.join(unable)}."
         if any(status == Status.NOT_CONFIGURED for status, _ in areas):
             yield "`kijun criteria check` says what each area lacks."
 

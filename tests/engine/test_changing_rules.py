@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from criteria.engine.engine import Engine
-from criteria.engine.office import Office
 from criteria.errors import InputError
+from criteria.rules.annex import Annex
 from criteria.rules.area import Criterion
 from criteria.rules.notation import parse_condition
 from criteria.rules.ruleset import RuleSet
@@ -73,12 +73,18 @@ def test_why_shows_every_comparison_with_its_recent_series():
     assert scene.engine.nearness()[OTARU, "wind"] == pytest.approx(9 / 13, abs=0.001)
 
 
+def opened(office):
+    engine = Engine(RuleSet(()))
+    engine.load_offices([(office, Annex(), None)])
+    return engine
+
+
 def test_state_of_format_1_opens_and_carries_on():
     """Stored after 小樽市's station S had 3 cm an hour for 11 hours, and with a gale forecast."""
-    office = Office.load(STORED.read_bytes())
-    levels = {record["hazard"]: record["level"] for record in office.levels()}
+    engine = opened(STORED.read_bytes())
+    levels = {record["hazard"]: record["level"] for record in engine.levels()}
     assert (levels["heavy_snow"], levels["wind"]) == ("advisory", "advisory")
-    alerts = office.judge(records(series(WINTER + 11 * HOUR, snowfall_1h=17))).alerts
+    alerts = engine.judge(records(series(WINTER + 11 * HOUR, snowfall_1h=17))).alerts
     assert [(alert["seq"], alert["level"]) for alert in alerts if alert["hazard"] == "heavy_snow"] == [
         (2, "warning")
     ]
@@ -86,8 +92,8 @@ def test_state_of_format_1_opens_and_carries_on():
 
 @pytest.mark.parametrize(
     ("spoil", "complaint"),
-    [(lambda data: data[:3] + b"\x02" + data[4:], "format version 2"), (lambda data: data[:-9], "damaged")],
+    [(lambda data: data[:3] + b"\x03" + data[4:], "format version 3"), (lambda data: data[:-9], "damaged")],
 )
 def test_newer_or_damaged_state_is_refused(spoil, complaint):
     with pytest.raises(InputError, match=complaint):
-        Office.load(spoil(STORED.read_bytes()))
+        opened(spoil(STORED.read_bytes()))

@@ -50,7 +50,7 @@ CALM = {
 SEVERE = {
     "wind": {"wind_speed": 30},
     "snowstorm": {"wind_speed": 30, "snowfall_1h": 1, "visibility": 300},
-    "heavy_snow": {"snowfall_1h": 6, "snow_depth": 30},
+    "heavy_snow": {"snowfall_1h": 6, "snow_depth": 30, "temperature": -3},
     "high_wave": {"wave_height": 7},
     "thunder": {"lightning": 3},
     "snowmelt": {"snowmelt_1h": 4},

@@ -86,10 +86,10 @@ def test_a_calm_forecast_does_not_hide_a_storm_that_is_seen():
 
 
 @pytest.mark.parametrize("forecast", [[2] * 30, [20, 20] + [2] * 28])
-def test_a_calm_forecast_waits_a_day_for_a_gauge_that_fell_silent_in_a_storm(forecast):
+def test_a_calm_forecast_cannot_lower_what_a_gauge_met_until_that_has_expired(forecast):
     scene = Scene(OTARU).send(series(WINTER, wind_speed=20)).send(run(WINTER + HOUR, wind_speed=forecast))
-    scene.wait_until(WINTER + 30 * HOUR)
-    assert scene.story("wind", WINTER) == [(1, "warning"), (26, "none")]
+    scene.send(run(WINTER + 20 * HOUR, wind_speed=[2] * 20)).wait_until(WINTER + 30 * HOUR)
+    assert scene.story("wind", WINTER) == [(1, "warning"), (26, "unknown"), (27, "none")]
     assert scene.of("wind")[-1]["basis"] == "forecast"
 
 

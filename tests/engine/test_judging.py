@@ -2,7 +2,6 @@
 
 import pytest
 
-from criteria.rules.area import Station
 from criteria.times import DAY, HOUR, MINUTE, format_time
 from tests.engine.scenes import (
     NODA,
@@ -274,9 +273,7 @@ class TestTime:
         assert scene.story("wind", WINTER) == [(1, "warning"), (3, "none")]
 
     def test_readings_at_odd_seconds_are_bounded(self):
-        stations = [Station(str(number)) for number in range(100)]
-        scene = Scene(OTARU, {station.id: "lowland" for station in stations})
-        scene.send(series(WINTER, 1, station="0", wind_speed=[2] * 599 + [20]))
+        scene = Scene(OTARU).send(series(WINTER, 1, wind_speed=[2] * 1199 + [20]))
         assert {rejection.kind for rejection in scene.rejections} == {"limit"}
         assert scene.level("wind") == "warning"
 

@@ -1,6 +1,6 @@
 """However a stream is cut up, repeated, stored or lost, the alerts are the same, and never a false clear."""
 
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from criteria.engine.engine import Engine
@@ -23,7 +23,7 @@ weather = st.fixed_dictionaries(
 )
 areas = st.sampled_from([OTARU, NODA, SAZA, TAKASAGO])
 holds = st.sampled_from([0, None, 25 * MINUTE])
-quick = settings(max_examples=15)
+quick = settings(max_examples=15, phases=[Phase.generate])  # to shrink a stream takes minutes
 
 
 @st.composite
@@ -69,7 +69,7 @@ def refused(scene):
     return sorted(rejection.reason for rejection in scene.rejections)
 
 
-@settings(max_examples=40)
+@settings(quick, max_examples=40)
 @given(areas, holds, streams(), st.sampled_from([2, 5, 1000]))
 def test_the_number_of_messages_fetched_at_once_changes_nothing(code, hold, messages, fetched):
     batched, single = scene_of(code, hold), one_by_one(code, hold, messages)

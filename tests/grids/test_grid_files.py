@@ -11,8 +11,10 @@ import numpy as np
 import pytest
 
 from criteria.errors import InputError
+from criteria.grids.cell_series import field_of
 from criteria.grids.office_grids import OfficeGrids
 from criteria.records.places import centres
+from criteria.records.tiles import reading_name
 from criteria.rules.annex import Annex
 from criteria.rules.files import SHIPPED, read_directory
 from criteria.times import HOUR, format_time
@@ -77,15 +79,12 @@ def series(tmp_path):
             (tmp_path / "grid").write_bytes(content)
             for tile in read_file(tmp_path / "grid", ReadContext(latest=T0 + 24 * HOUR)):
                 grids.add(tile, T0)
-        if (found := grids.series(area)) is None:
-            return None
-        hours = ((found.times - T0) / HOUR).tolist()
-        rows = {
-            element: zip(hours, values[0].tolist(), strict=True) for element, values in found.values.items()
-        }
-        return {
-            element: {hour: value for hour, value in row if value == value} for element, row in rows.items()
-        }
+        found = {}
+        for element in grids.weather_elements:
+            field = field_of(grids.store.of(element), grids.footprint.weather_cells)
+            row = zip(((field.times - T0) / HOUR).tolist(), field.values[0].tolist(), strict=True)
+            found[reading_name(element)] = {hour: round(value, 2) for hour, value in row if value == value}
+        return found or None
 
     return read
 

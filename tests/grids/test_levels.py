@@ -103,7 +103,8 @@ def test_the_lead_decides_between_levels_3_and_4(annex, hour, level):
     for alert in watcher.alerts:
         assert (alert["basis"], alert["onset"]) == ("forecast", format_time(T0 + hour * HOUR))
     assert watcher.send(forecast("soil_index", CELLS, [50] * 8, 0.5), []).level("landslide") == level
-    assert watcher.send(forecast("soil_index", CELLS, [50] * 8, 1.5)).level("landslide") == "none"
+    assert watcher.send(forecast("soil_index", CELLS, [50] * 8, 3)).level("landslide") == level
+    assert watcher.send(forecast("soil_index", CELLS, [50] * 8, 3.5)).level("landslide") == "none"
 
 
 def test_an_index_that_was_never_fed_holds_no_level_up_but_one_that_stops_does(annex):
@@ -250,7 +251,7 @@ class TestLostData:
 
     def test_an_analysis_replaces_the_forecast_of_its_time(self, annex):
         watcher = Watcher(annex).send(forecast("soil_index", CELLS, [210, 50, 50]))
-        for hour in (1, 1.5, 2):
+        for hour in (1, 2, 3, 4):
             watcher.send(analysis("soil_index", CELLS, 50, hour))
         assert watcher.level("landslide") == "none"
 

@@ -101,11 +101,16 @@ def test_they_start_from_jmas_tanks_and_run_on_the_rain_forecast(annex):
     assert alert["evidence"][0]["value"] == pytest.approx(storage.sum(), abs=0.01)
 
 
-def test_tanks_started_from_jmas_can_clear(annex):
-    watcher = Watcher(annex).send(jmas_tanks(130, 60, 40))
-    for hour in range(1, 9):
-        watcher.send(analysis("precipitation", CELLS, 0, hour))
-    assert [alert["action"] for alert in watcher.alerts] == ["issue", "clear"]
+def test_our_tanks_can_clear_what_they_raised_but_not_what_jmas_index_did(annex):
+    ours, jmas = Watcher(annex).send(jmas_tanks(110, 50, 40)), Watcher(annex).send(jmas_tanks(130, 60, 40))
+    for hour in range(1, 27):
+        for watcher in (ours, jmas):
+            watcher.send(analysis("precipitation", CELLS, 25 * (hour == 1), hour))
+    assert [(alert["action"], alert["estimated"]) for alert in ours.alerts] == [
+        ("issue", True),
+        ("clear", True),
+    ]
+    assert [alert["action"] for alert in jmas.alerts] == ["issue", "expire", "clear"]
 
 
 def test_a_gauges_forecast_continues_its_tanks(annex):

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from criteria.errors import InputError
-from criteria.grids.clusters import cluster_labels
+from criteria.evaluation.clusters import cluster_labels
 from criteria.records.places import JMA_1KM, Frame, centres, mesh_codes, rows_and_columns
 from criteria.records.tiles import MISSING, decode_tile, encode_tile
 from criteria.records.tiling import Run, cell_tiles, frame_tiles

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from criteria.engine.plan import Plan
-from criteria.engine.state import stations_of
-from criteria.rules import conditions as c
+from criteria.evaluation.layout import NO_SITE, OfficeLayout
+from criteria.evaluation.shapes import comparisons
+from criteria.evaluation.table import RuleTable
 from criteria.rules.annex import Annex
 from criteria.rules.ruleset import OfficeRules
 from criteria.times import NEVER
@@ -27,19 +27,18 @@ class Threshold(NamedTuple):
 Plots = dict[Curve, dict[Threshold, Level]]
 
 
-def latest_plan(rules: OfficeRules, annex: Annex) -> Plan:
+def latest_table(rules: OfficeRules, annex: Annex) -> RuleTable:
     """Of an area with several revisions, the latest is plotted."""
-    return Plan(rules, -NEVER, annex, sorted(stations_of(rules)))
+    return RuleTable([OfficeLayout(rules, -NEVER, annex)])
 
 
-def plots_of(plan: Plan) -> dict[str, Plots]:
-    """By `Watch.key`."""
+def plots_of(table: RuleTable) -> dict[str, Plots]:
+    """By area/hazard."""
     plots: dict[str, Plots] = defaultdict(lambda: defaultdict(dict))
-    probes = [probe for stage in plan.stages for probe in stage.probes]
-    for probe in sorted(probes, key=lambda probe: probe.rule.level.rank):
-        for node in c.walk(probe.condition):
-            if probe.station and isinstance(node, c.Compare):
-                curve = Curve(node.at[0] if node.at else probe.station, node.quantity, node.melt_rate)
-                threshold = Threshold(node.comparison, float(node.threshold))
-                plots[probe.watch.key][curve].setdefault(threshold, probe.rule.level)
+    for row, (test, site) in enumerate(zip(table.tests, table.site_of_row.tolist(), strict=True)):
+        for leaf in comparisons(test.shape.condition) if test.shape and site != NO_SITE else ():
+            station = test.references[leaf.column] if leaf.by_reference else table.stations[site]
+            threshold = Threshold(leaf.comparison, test.thresholds[leaf.column])
+            curve = Curve(station, leaf.quantity, leaf.melt_rate)
+            plots[table.hazard_at(row).key][curve].setdefault(threshold, test.rule.level)
     return dict(plots)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from criteria.engine.level_records import why_undecided
 from criteria.engine.office import Record
-from criteria.engine.plan import Plan, Watch
-from criteria.engine.reports import why_undecided
+from criteria.evaluation.layout import AreaHazard
 from criteria.records.alerts import Alert
 from criteria.records.readings import Readings
 from criteria.rules.ruleset import RuleSet
@@ -18,7 +18,7 @@ from criteria.times import NEVER, parse_time
 from criteria.vocabulary import HAZARDS, Status
 from streams.outputs.report.beside_jma import BesideJma
 from streams.outputs.report.page import Tracks, page
-from streams.outputs.report.plots import Plots, latest_plan, plots_of
+from streams.outputs.report.plots import Plots, latest_table, plots_of
 from streams.outputs.report.recorder import Recorder
 from streams.outputs.report.seasons import Season, seasons_of, tally
 from streams.outputs.report.spans import Histories, History, differences
@@ -34,32 +34,38 @@ class _Run:
     """One rule set, and the levels that it gave."""
 
     def __init__(self, ruleset: RuleSet) -> None:
-        self.plans: dict[str, Plan] = {
-            office: latest_plan(rules, ruleset.annex) for office, rules in ruleset.offices.items()
+        self.tables = {
+            office: latest_table(rules, ruleset.annex) for office, rules in ruleset.offices.items()
         }
-        self.watches = {key: watch for plan in self.plans.values() for key, watch in plan.watch_of.items()}
-        self.plots = {key: plots for plan in self.plans.values() for key, plots in plots_of(plan).items()}
+        self.hazards = {hazard.key: hazard for table in self.tables.values() for hazard in table.hazards}
+        self.plots = {key: plots for table in self.tables.values() for key, plots in plots_of(table).items()}
         self.histories = Histories()
 
-    def history(self, watch: Watch) -> History:
-        return self.histories[watch.area.code, watch.hazard]
+    def history(self, of: AreaHazard) -> History:
+        return self.histories[of.area.code, of.hazard]
 
-    def status(self, watch: Watch | None) -> Status:
+    def status(self, of: AreaHazard | None) -> Status:
         """`ok` if anything could ever decide the hazard."""
-        if watch is None:
+        if of is None:
             return Status.NOT_APPLICABLE
-        plan = self.plans[watch.area.office]
-        return Status.OK if plan.probed[watch.index].any() else why_undecided(plan, watch)
+        has_rows = self.tables[of.area.office].is_judged[self.number(of)]
+        return Status.OK if has_rows else why_undecided(of, False)
+
+    def number(self, of: AreaHazard) -> int:
+        return self.tables[of.area.office].layouts[0].hazard_of[of.key]
+
+    def version(self, of: AreaHazard) -> str:
+        return self.tables[of.area.office].layouts[0].version_of(of.area)
 
 
 class Report:
     def __init__(self, ruleset: RuleSet) -> None:
         self._run = _Run(ruleset)
         self._other: _Run | None = None
-        rows = len(self._run.watches) + len({curve for plots in self._run.plots.values() for curve in plots})
+        rows = len(self._run.hazards) + len({curve for plots in self._run.plots.values() for curve in plots})
         most_buckets = max(BUCKETS // max(rows, 1), FEWEST_BUCKETS)
         self._recorders = {
-            office: Recorder(plan, ruleset.normals, most_buckets) for office, plan in self._run.plans.items()
+            office: Recorder(table, most_buckets) for office, table in self._run.tables.items()
         }
         self._start, self._end = -NEVER, NEVER
         self._unplotted = False
@@ -103,43 +109,43 @@ class Report:
         for recorder in self._recorders.values():
             recorder.finish(self._end)
         seasons = seasons_of(self._start, self._end)
-        watches = (self._other.watches if self._other else {}) | self._run.watches
+        hazards = (self._other.hazards if self._other else {}) | self._run.hazards
         areas: dict[str, dict[str, Any]] = {}
-        for watch in sorted(watches.values(), key=_reading_order):
-            area = watch.area
+        for of in sorted(hazards.values(), key=_reading_order):
+            area = of.area
             entry = {"code": area.code, "names": (area.name, area.name_en), "hazards": []}
-            areas.setdefault(area.code, entry)["hazards"].append(self._hazard(watch, seasons, tracks))
+            areas.setdefault(area.code, entry)["hazards"].append(self._hazard(of, seasons, tracks))
         return {"seasons": seasons, "areas": list(areas.values()), "unplotted": self._unplotted}
 
-    def _hazard(self, watch: Watch, seasons: list[Season], tracks: Tracks) -> dict[str, Any]:
-        hazard = watch.area.hazard(watch.hazard)
-        runs = [self._outcome(run, watch, seasons) for run in (self._run, self._other) if run]
+    def _hazard(self, of: AreaHazard, seasons: list[Season], tracks: Tracks) -> dict[str, Any]:
+        hazard = of.area.hazard(of.hazard)
+        runs = [self._outcome(run, of, seasons) for run in (self._run, self._other) if run]
         # A second past the end, so that a level raised at the last moment can differ too.
-        spans = [run.history(watch).spans(self._end + 1) for run in (self._run, self._other or self._run)]
+        spans = [run.history(of).spans(self._end + 1) for run in (self._run, self._other or self._run)]
         entry: dict[str, Any] = {
-            "key": watch.hazard,
+            "key": of.hazard,
             "names": (hazard.name, hazard.name_en),
             "runs": runs,
             "differences": differences(*spans),
             "plots": [],
         }
-        if plots := self._run.plots.get(watch.key):
-            judged = self._recorders[watch.area.office].judged
+        if plots := self._run.plots.get(of.key):
+            judged = self._recorders[of.area.office].judged
             entry["missing"] = judged.hours_missing(
-                watch.index, [*(season.start for season in seasons), self._end + 1]
+                self._run.number(of), [*(season.start for season in seasons), self._end + 1]
             )
-            entry["judged"] = tracks.add(judged, watch.index, with_values=False)
-            entry["plots"] = self._plots(watch, plots, tracks)
+            entry["judged"] = tracks.add(judged, self._run.number(of), with_values=False)
+            entry["plots"] = self._plots(of, plots, tracks)
         return entry
 
-    def _outcome(self, run: _Run, watch: Watch, seasons: list[Season]) -> dict[str, Any]:
-        history, own = run.history(watch), run.watches.get(watch.key)
+    def _outcome(self, run: _Run, of: AreaHazard, seasons: list[Season]) -> dict[str, Any]:
+        history, own = run.history(of), run.hazards.get(of.key)
         rules = own.rules if own else ()
         spans, episodes = history.spans(self._end), list(history.episodes(self._end))
         return {
             "status": Status.OK if spans else run.status(own),
-            "version": own.version if own else "",
-            "hold": own.hold if own else 0,
+            "version": run.version(own) if own else "",
+            "hold": own.area.hold(own.hazard) if own else 0,
             "wordings": [(rule.level, rule.wording) for rule in rules if rule.wording],
             "lacks": list(dict.fromkeys(lack for rule in rules for lack in rule.lacks)),
             "spans": spans,
@@ -150,9 +156,9 @@ class Report:
             },
         }
 
-    def _plots(self, watch: Watch, plots: Plots, tracks: Tracks) -> list[dict[str, Any]]:
-        names = {station.id: station.name for station in watch.area.stations}
-        others = self._other.plots.get(watch.key, {}) if self._other else {}
+    def _plots(self, of: AreaHazard, plots: Plots, tracks: Tracks) -> list[dict[str, Any]]:
+        names = {station.id: station.name for station in of.area.stations}
+        others = self._other.plots.get(of.key, {}) if self._other else {}
         return [
             {
                 "station": f"{names.get(curve.station, '')} {curve.station}".strip(),
@@ -164,11 +170,11 @@ class Report:
                     for other, level in others.get(curve, {}).items()
                     if other not in thresholds
                 ],
-                "track": tracks.add(*self._recorders[watch.area.office].track(curve)),
+                "track": tracks.add(*self._recorders[of.area.office].track(curve)),
             }
             for curve, thresholds in plots.items()
         ]
 
 
-def _reading_order(watch: Watch) -> tuple[str, int]:
-    return watch.area.code, _HAZARD_ORDER.get(watch.hazard, len(HAZARDS))
+def _reading_order(of: AreaHazard) -> tuple[str, int]:
+    return of.area.code, _HAZARD_ORDER.get(of.hazard, len(HAZARDS))
