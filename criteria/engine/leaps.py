@@ -23,7 +23,7 @@ _BORNE_OUT = 3  # distinct times
 def note_leaps(offices: Offices, numbers: Ints, times: Ints) -> None:
     for office, time in zip(numbers.tolist(), times.tolist(), strict=True):
         state = offices.joined.states[office]
-        if time - (clock := state.clocks.judged) > LEAP and not state.leap:
+        if time - (clock := state.clocks.judged) > LEAP and not (state.leap and state.leap.before):
             state.leap = Leap(b"" if clock == NEVER else offices.dump(state), clock)
 
 
