@@ -174,5 +174,5 @@ def _nearness(tested: AnnexTruth, rows: Ints) -> Values:
     nearness[np.isnan(nearness)] = 1  # zero against a threshold of zero
     nearness[np.isnan(index) | np.isinf(threshold)] = -1
     if tested.source.replaced is not None:
-        nearness[:, tested.source.replaced[tested.rows.cell_position[rows]]] = -1
+        nearness[tested.source.replaced[:, tested.rows.cell_position[rows]]] = -1
     return nearness

@@ -30,7 +30,7 @@ class AnnexTruth:
         if source.at_least is not None:
             truth[source.at_least.take(self.position, axis=1) & (truth != TRUE)] = ABSENT
         if source.replaced is not None:
-            truth[:, source.replaced[rows.cell_position]] = ABSENT
+            truth[source.replaced.take(rows.cell_position, axis=1)] = ABSENT
 
         # For each moment with a cell over its threshold: each row's cluster size and heaviest rain.
         self.clusters: dict[int, tuple[Ints, Values]] = {}

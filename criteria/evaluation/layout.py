@@ -119,7 +119,7 @@ class _Places:
 
     def __init__(self, area: Area, annex: Annex) -> None:
         judging = [station for station in area.stations if not station.reference]
-        self._stations = {station.id: station.zone for station in judging}
+        self._stations = [(station.id, station.zone) for station in judging]
         self._gauges = {g.station: Zone.LOWLAND for g in area.rivers} | {
             g.station: Zone.SEA for g in area.tides
         }
@@ -135,8 +135,10 @@ class _Places:
             yield from ((test, "") for test in tests.on_annex)
             if rule.when is None:
                 continue
-            gauges = {id_: zone for id_, zone in self._gauges.items() if id_ in tests.named}
-            for station, zone in (self._stations | gauges | self._stations).items():
+            listed = tests.named.intersection(self._gauges).difference(id_ for id_, _ in self._stations)
+            for station, zone in self._stations + [
+                pair for pair in self._gauges.items() if pair[0] in listed
+            ]:
                 if not (tests.on_land and station in self._offshore):
                     yield from ((test, station) for test in tests.at(station, zone))
             for zone in self._zones:

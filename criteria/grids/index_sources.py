@@ -29,7 +29,7 @@ class IndexSource:
     rain: Layered
     size: int  # the sites of `second` and `rain`
     by_area: dict[str, tuple[int, str]] | None = None  # for gauges: each area's site and station
-    replaced: Mask | None = None  # for gauges: the index cells that a grid speaks for
+    replaced: Mask | None = None  # for gauges, by [moment, index cell]: where a grid speaks
 
     @cached_property
     def times(self) -> Ints:

@@ -196,10 +196,12 @@ class OfficeGrids:
             return [grid] if moments else []
         sources = [grid := grid_source(held, self._tanks, self.footprint.has_curve, now, horizon)]
         if self.gauges:
-            exact = (each if each.at_least is None else each.without(each.at_least) for each in grid.moments)
-            gridded = covered([each for each in exact if not each.forecast], size)
-            if not gridded[self.footprint.has_curve].all():
-                sources += gauge_sources(self.gauges, self.areas, gridded, now, horizon)
+            exact = [each if each.at_least is None else each.without(each.at_least) for each in grid.moments]
+            analysed, forecast = (
+                covered([each for each in exact if each.forecast == kind], size) for kind in (False, True)
+            )
+            if not analysed[self.footprint.has_curve].all():
+                sources += gauge_sources(self.gauges, self.areas, analysed, forecast, now, horizon)
         return [each for each in sources if each.moments]
 
     # Storing

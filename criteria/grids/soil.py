@@ -83,7 +83,7 @@ def grid_source(held: HeldOf, tanks: Tanks | None, judged: Mask, now: int, horiz
 
 
 def gauge_sources(
-    gauges: GaugeRain, areas: Sequence[Area], gridded: Mask, now: int, horizon: int
+    gauges: GaugeRain, areas: Sequence[Area], analysed: Mask, forecast: Mask, now: int, horizon: int
 ) -> list[IndexSource]:
     """Each gauge speaks for all the cells of its area. The Nth gauges of all the areas are judged together."""
     inflow = gauges.inflow
@@ -97,4 +97,5 @@ def gauge_sources(
         for turn, station in enumerate(station for station in rain_gauges(area) if station in site_of):
             turns.setdefault(turn, {})[area.code] = site_of[station], station
     size = len(site_of) + 1
+    gridded = np.array([analysed | forecast if moment.forecast else analysed for moment in moments])
     return [IndexSource(turn + 1, now, moments, rain, rain, size, by, gridded) for turn, by in turns.items()]

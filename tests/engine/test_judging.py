@@ -1,8 +1,14 @@
 """Unknowns, areas, holds, time, snowfall and days."""
 
+from dataclasses import replace
+
 import pytest
 
+from criteria.engine.engine import Engine
+from criteria.rules.area import Station
+from criteria.rules.ruleset import RuleSet
 from criteria.times import DAY, HOUR, MINUTE, format_time
+from criteria.vocabulary import Zone
 from tests.engine.scenes import (
     NODA,
     OTARU,
@@ -276,6 +282,14 @@ class TestTime:
         scene = Scene(OTARU).send(series(WINTER, 1, wind_speed=[2] * 1199 + [20]))
         assert {rejection.kind for rejection in scene.rejections} == {"limit"}
         assert scene.level("wind") == "warning"
+
+
+def test_a_station_can_stand_for_two_zones():
+    scene = Scene(OTARU)
+    scene.engine = Engine(
+        RuleSet([replace(scene.area, stations=(Station("S", zone=Zone.SEA), Station("S")))])
+    )
+    assert scene.send(series(WINTER, wind_speed=26)).of("wind")[0]["zones"] == ["lowland", "sea"]
 
 
 class TestDays:
