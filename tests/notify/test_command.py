@@ -5,6 +5,7 @@ import asyncio
 import orjson
 import pytest
 from aiokafka import AIOKafkaConsumer
+from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import KafkaError
 from click.testing import CliRunner
 
@@ -120,8 +121,12 @@ def test_what_no_output_could_tell_is_not_an_alert(change):
     assert not isinstance(caught.value, NewerRecord)
 
 
-def test_a_client_that_fails_as_it_closes_does_not_end_the_following(kafka, monkeypatch):
-    """aiokafka's `stop` raises CancelledError if it was retrying a lost broker."""
+def test_a_client_that_stumbles_does_not_end_the_following(kafka, monkeypatch):
+    """aiokafka's `stop` raises CancelledError if it was retrying a lost broker.
+
+    While the coordinator is loading, it lists no offsets and raises nothing.
+    """
+    list_offsets, empty_replies = AIOKafkaAdminClient.list_consumer_group_offsets, [{}]
     stop, commit, failures = AIOKafkaConsumer.stop, AIOKafkaConsumer.commit, [KafkaError()]
 
     async def stop_badly(self):
@@ -132,6 +137,9 @@ def test_a_client_that_fails_as_it_closes_does_not_end_the_following(kafka, monk
         if failures:
             raise failures.pop()
         await commit(self, offsets)
+
+    async def list_or_not(self, group, **options):
+        return empty_replies.pop() if empty_replies else await list_offsets(self, group, **options)
 
     async def follow(hook):
         async with open_session() as session, asyncio.timeout(60):
@@ -147,6 +155,7 @@ def test_a_client_that_fails_as_it_closes_does_not_end_the_following(kafka, monk
     kafka.send(kafka.topics.alerts, *(alerts := episode("warning none")))
     monkeypatch.setattr(AIOKafkaConsumer, "stop", stop_badly)
     monkeypatch.setattr(AIOKafkaConsumer, "commit", commit_or_fail)
+    monkeypatch.setattr(AIOKafkaAdminClient, "list_consumer_group_offsets", list_or_not)
     monkeypatch.setattr(follower, "RECONNECT_SECONDS", 0.5)
     with Hook() as hook:
         asyncio.run(follow(hook))

@@ -168,6 +168,9 @@ class Follower:
     ) -> dict[TopicPartition, SetAsideOffsets]:
         async with self._connection.admin() as admin:
             stored = await admin.list_consumer_group_offsets(self._group, partitions=partitions)
+        # aiokafka drops the reply's own error, as from a coordinator that is still loading, and gives nothing.
+        if not stored.keys() >= set(partitions):
+            raise InputError("the group's offsets cannot be read yet", self._connection.place)
         return {tp: SetAsideOffsets.parse(stored[tp].metadata, self._group) for tp in partitions}
 
 
