@@ -11,6 +11,15 @@ _WORDS = {
         "that a day's new snow is the least that lies",
     ),
     "tide_forecast": ("天文潮位に現在の偏差を加えた予測", "the astronomical tide plus the present departure"),
+    "tank_model": ("タンクモデルによる土壌雨量指数の推定", "a soil water index from the tank model"),
+    "tank_model_on_gauges": (
+        "雨量計とタンクモデルによる土壌雨量指数の推定",
+        "a soil water index from rain gauges and the tank model",
+    ),
+    "tank_not_spun_up": (
+        "雨量の履歴が短く、指数は下限値",
+        "that the index is a lower bound, its rain history being short",
+    ),
     "model_history": ("観測ではなくモデルの過去値", "a model's history in place of observations"),
     "estimated_snowfall": (
         "降水量と気温による降雪量の推定",

@@ -43,7 +43,7 @@ _LABELS = _TOTALS | {
     "cluster": ("まとまった格子の数", "touching cells"),
     "continuing_rain": ("降り続く雨", "continuing rain"),
     "season": ("期間", "season"),
-    "level": ("発表中のレベル", "level in force"),
+    "level": ("到達中のレベル", "level in force"),
     "judgement": ("担当者の判断", "operator's judgement"),
 }
 

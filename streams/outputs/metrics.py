@@ -13,7 +13,7 @@ from prometheus_client import Histogram
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
-from criteria.records.alerts import Alert, LevelRecord, Suspect
+from criteria.records.alerts import Alert, LevelRecord
 from criteria.times import NEVER
 from criteria.vocabulary import Level
 from streams.outputs.monitoring import ProcessMetrics, gauge
@@ -117,9 +117,7 @@ def _level_metrics(offices: Collection["Office"]) -> Iterator[Metric]:
 
 
 def _sensor_metrics(offices: Mapping[str, "Office"]) -> Iterator[Metric]:
-    suspects: dict[str, list[Suspect]] = {
-        code: getattr(office, "suspects", list)() for code, office in offices.items()
-    }
+    suspects = {code: office.suspects() for code, office in offices.items()}
     counts = {(code,): len({each["station"] for each in found}) for code, found in suspects.items()}
     sensors = {
         (each["station"], each["element"], each["check"]) for found in suspects.values() for each in found

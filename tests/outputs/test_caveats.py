@@ -53,9 +53,9 @@ def test_a_rise_and_a_fall_say_what_they_rest_on(schemas, fields, english, japan
 
 def test_the_grounds_name_the_doubted_value_and_the_silent_stations():
     issue, clear = episode("warning none")
-    doubted = issue | {"suspect": True, "evidence": [issue["evidence"][0] | {"suspect": "a spike"}]}
+    doubted = issue | {"suspect": True, "evidence": [issue["evidence"][0] | {"suspect": "step"}]}
     assert ENGLISH.grounds(doubted) == (
-        "rests on a suspect value; 12 h snowfall 31 ≥ 30 cm (suspect: a spike) at 16091"
+        "rests on a suspect value; 12 h snowfall 31 ≥ 30 cm (suspect: a sudden jump) at 16091"
     )
     silent = clear | {"unheard": list("abcdefghijkl")}
     assert ENGLISH.grounds(silent).startswith("not heard from: a, b, c, d, e, f, g, h, i, j, and 2 more; ")

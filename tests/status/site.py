@@ -19,7 +19,14 @@ from streams.outputs.status import NotHere, status_routes
 from streams.outputs.status.recent import RecentAlerts
 
 OTARU, OTARU_STATION = "0120300", "16091"
-THIS_HOUR = int(time.time()) // HOUR * HOUR
+
+
+def this_hour():
+    """For a test of freshness. `THIS_HOUR` can go stale while the tests run."""
+    return int(time.time()) // HOUR * HOUR
+
+
+THIS_HOUR = this_hour()
 
 
 def hourly(last, station=OTARU_STATION, issued=None, **series):

@@ -17,7 +17,7 @@ from streams.outputs.status.board import cell_of
 from tests.jma.generated import parsed
 from tests.outputs.episodes import episode
 from tests.status import japan
-from tests.status.site import OTARU, THIS_HOUR, Listed, hourly, serving, snowy_alerts, snowy_engine
+from tests.status.site import OTARU, THIS_HOUR, Listed, hourly, serving, snowy_alerts, snowy_engine, this_hour
 
 
 @pytest.fixture(scope="module")
@@ -92,14 +92,14 @@ def test_the_table_is_sent_only_when_it_has_changed():
     ("age", "generated", "stale"), [(0, False, False), (DAY, False, True), (DAY, True, False)]
 )
 def test_staleness_goes_by_the_datas_own_time(age, generated, stale):
-    with serving(EngineStatus(snowy_engine(THIS_HOUR - age), generated)) as site:
+    with serving(EngineStatus(snowy_engine(this_hour() - age), generated)) as site:
         assert answer(site, "api/board")[1]["stale"] is stale
 
 
 def test_one_fresh_office_does_not_hide_a_stale_one():
     engine = snowy_engine(THIS_HOUR - 3 * HOUR)
     noda = next(area for area in engine.ruleset.areas if area.code == "0350300")
-    engine.judge([hourly(THIS_HOUR, noda.stations[0].id, wind_speed=[1])])
+    engine.judge([hourly(this_hour(), noda.stations[0].id, wind_speed=[1])])
     with serving(EngineStatus(engine)) as site:
         _, board = answer(site, "api/board")
     assert (board["stale"], list(board["stale_offices"])) == (False, ["016000"])

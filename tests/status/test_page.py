@@ -3,12 +3,14 @@
 import re
 import time
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from criteria.engine.engine import Engine
 from criteria.records.places import mesh_codes
 from criteria.records.telegrams import FeedCheck
+from criteria.records.tiling import cell_tiles
 from criteria.rules.area import Area, Station
 from criteria.times import DAY, HOUR
 from criteria.vocabulary import Zone
@@ -49,12 +51,14 @@ def banner(page, name):
 def test_states_differ_in_text_as_well_as_colour(page):
     expect(cell(page, "heavy_snow")).to_have_css("background-color", "rgb(242, 231, 0)")
     shown = [cell(page, hazard) for hazard in ("heavy_snow", "fog", "dry_air", "landslide")]
-    assert [button.inner_text() for button in shown] == ["Adv", "○", "?", "n/c"]
+    shown.append(cell(page, "wind", "0350300"))
+    assert [button.inner_text() for button in shown] == ["Adv", "○", "n/m", "n/c", "?"]
     assert [button.get_attribute("aria-label").rpartition(": ")[2] for button in shown] == [
         "Advisory",
         "Below the criteria",
-        "No data",
+        "Not measured, so it cannot be detected",
         "Not configured",
+        "No data",
     ]
     expect(page.locator(".unofficial")).to_contain_text("not a JMA warning")
     expect(banner(page, "generated")).to_be_visible()
@@ -258,7 +262,7 @@ def test_on_a_phone_nothing_runs_off_the_screen(browser, site):
     with visit(browser, site.url, **PHONE) as page:
         expect(cell(page, "heavy_snow")).to_be_visible()
         expect(cell(page, "fog")).to_be_hidden()
-        page.locator(f"[data-area='{OTARU}']").get_by_role("button", name="No data").tap()
+        page.locator(f"[data-area='{OTARU}']").get_by_role("button", name="Not measured:").tap()
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         cell(page, "fog").tap()
         expect(page.locator(".check").first).to_contain_text("5,000 m")
@@ -279,6 +283,40 @@ def test_a_level_is_tagged_as_a_forecasts_only_until_it_is_measured(page, site):
     site.judge(hourly(THIS_HOUR, wind_speed=[13.5]))
     expect(page.locator(".standing .caveat")).to_have_count(0)
     expect(page.locator(".standing")).to_contain_text("Gale Advisory")
+
+
+def test_the_outlook_shows_a_warning_that_is_still_beyond_its_lead(page, site):
+    winds = [5] * 12 + [14] * 3 + [19] * 3 + [5] * 3
+    site.judge(hourly(THIS_HOUR + 20 * HOUR, issued=THIS_HOUR - HOUR, wind_speed=winds))
+    cell(page, "heavy_snow").click()
+    bars = page.locator("#outlook [data-hazard=wind] .hours")
+    expect(bars).to_have_text(["", "Adv", "Warn", "", ""])
+    assert [bar.get_attribute("colspan") for bar in bars.all()] == ["12", "3", "3", "3", "3"]
+    expect(bars.last.get_by_role("img")).to_have_accessible_name(re.compile("The forecast does not say"))
+    expect(cell(page, "wind")).to_contain_text("○")
+
+
+def test_each_cell_is_shown_against_its_threshold(page, site):
+    (otaru,) = (area for area in site.source.areas() if area.code == OTARU)
+    cells = otaru.cells[Zone.LOWLAND][:3]
+    (tile,) = cell_tiles("wind_speed", cells, [THIS_HOUR], np.array([[19, 14, 4]]))
+    site.judge(tile)
+    cell(page, "wind").click()
+    for code, kind in zip(cells, ("warning", "advisory", "clear"), strict=True):
+        expect(page.locator(f"#area-map [data-key='cell {code}']")).to_have_class(re.compile(kind))
+    worst = re.compile(rf"wind 19 / Warning at 18 m/s cell {cells[0]}, \d+ km \w+ of the centre")
+    expect(page.locator("#cells li").nth(1)).to_contain_text(worst)
+
+
+def test_a_spike_is_marked_wherever_it_shows(browser, site):
+    site.judge(hourly(THIS_HOUR, wind_speed=[60]))
+    with visit(browser, f"{site.url}?lang=ja") as page:
+        expect(page.locator("#suspects")).to_contain_text("小樽 16091 平均風速 60 m/s: 急な変化")
+        expect(page.locator(f"[data-area='{OTARU}'] .doubted")).to_be_visible()
+        expect(page.locator("#alerts .caveat").first).to_have_text("疑わしい値による")
+        cell(page, "wind").click()
+        expect(page.locator(".standing .caveat")).to_have_text("疑わしい値による")
+        expect(page.locator(".check").first).to_contain_text("急な変化")
 
 
 def test_what_is_lacking_is_said_in_japanese(browser, site):

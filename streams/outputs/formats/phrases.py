@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from criteria.records.alerts import Alert, Evidence
 from criteria.rules.assumption_words import assumption_words
 from criteria.series.labels import label_of
-from criteria.vocabulary import HAZARDS, Level
-from streams.outputs.formats.notes import note_in_japanese, suspicion_in_japanese, unit_in_japanese
+from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Level
+from streams.outputs.formats.notes import note_in_japanese, suspicion_in_words, unit_in_japanese
 from streams.outputs.formats.wording import PHRASES
 
 SHOWN_EVIDENCE = 4  # the record itself holds the rest
@@ -85,9 +85,7 @@ class Language:
             notes = [self._note(item) for item in alert["evidence"] if item.get("note")]
             parts = [self.phrases["lost"], *notes, *self._unheard(alert)]
         elif "replaced_by" in alert:
-            heir = HAZARDS.get(alert["replaced_by"])
-            name = self._ours(heir.name, heir.name_en) if heir else alert["replaced_by"]
-            parts = [self.phrases["replaced by"].format(name), *self._caveats(alert)]
+            parts = [self.phrases["replaced by"].format(self._replacement(alert)), *self._caveats(alert)]
         else:
             parts = self._caveats(alert)
             evidence = alert["evidence"]
@@ -97,6 +95,13 @@ class Language:
             if assumed := [self._ours(*assumption_words(name)) for name in alert["assumptions"]]:
                 parts.append(self.phrases["assumes"].format(self.phrases["and"].join(assumed)))
         return printable(self.phrases["stop"].join(parts))
+
+    def _replacement(self, alert: Alert) -> str:
+        if not (hazard := HAZARDS.get(alert["replaced_by"])):
+            return alert["replaced_by"]
+        ranks = [item["value"] for item in alert["evidence"] if item["quantity"] == "level"]
+        titles = (hazard.titles(level) for level in RAISED_LEVELS if level.rank in ranks)
+        return self._ours(*next(titles, (hazard.name, hazard.name_en)))
 
     def _caveats(self, alert: Alert) -> list[str]:
         parts = []
@@ -109,16 +114,19 @@ class Language:
         return parts + self._unheard(alert)
 
     def _unheard(self, alert: Alert) -> list[str]:
-        names = list(alert.get("unheard", ()))
+        names = [self._ours(re.sub("^cell ", "格子", name), name) for name in alert.get("unheard", ())]
         if len(names) > SHOWN_UNHEARD:
             names[SHOWN_UNHEARD:] = [self.phrases["more"].format(len(names) - SHOWN_UNHEARD)]
         return [self.phrases["unheard"].format(self._listed(names))] if names else []
 
     def _evidence(self, evidence: list[Evidence]) -> list[str]:
-        by_place: dict[str, list[str]] = {}
+        by_place: dict[object, list[Evidence]] = {}
         for item in evidence[:SHOWN_EVIDENCE]:
-            by_place.setdefault(self._place(item), []).append(self._comparison(item))
-        parts = [self._listed(dict.fromkeys(found)) + place for place, found in by_place.items()]
+            by_place.setdefault((item.get("station"), item.get("cell"), item.get("river")), []).append(item)
+        parts = [
+            self._listed(dict.fromkeys(map(self._comparison, items))) + self._place(items[0])
+            for items in by_place.values()
+        ]
         if len(evidence) > SHOWN_EVIDENCE:
             parts.append(self.phrases["more"].format(len(evidence) - SHOWN_EVIDENCE))
         return parts
@@ -156,9 +164,7 @@ class Language:
         if item.get("estimated"):
             remarks.append(self.phrases["estimate"])
         if why := item.get("suspect"):
-            remarks.append(
-                self.phrases["suspect, because"].format(self._ours(suspicion_in_japanese(why), why))
-            )
+            remarks.append(self.phrases["suspect, because"].format(self._ours(*suspicion_in_words(why))))
         return words + self.phrases["aside"].format(self._listed(remarks)) if remarks else words
 
     def _note(self, item: Evidence) -> str:

@@ -16,6 +16,7 @@ from criteria.series.labels import label_of
 from criteria.series.names import unit_of
 from criteria.times import NEVER, parse_time
 from criteria.vocabulary import HAZARDS, Status
+from streams.outputs.formats.notes import lack_in_japanese
 from streams.outputs.report.beside_jma import BesideJma
 from streams.outputs.report.page import Tracks, page
 from streams.outputs.report.plots import Plots, latest_table, plots_of
@@ -147,7 +148,9 @@ class Report:
             "version": run.version(own) if own else "",
             "hold": own.area.hold(own.hazard) if own else 0,
             "wordings": [(rule.level, rule.wording) for rule in rules if rule.wording],
-            "lacks": list(dict.fromkeys(lack for rule in rules for lack in rule.lacks)),
+            "lacks": list(
+                dict.fromkeys((lack_in_japanese(lack), lack) for rule in rules for lack in rule.lacks)
+            ),
             "spans": spans,
             "episodes": episodes,
             "tallies": tally(seasons, spans, episodes) if spans else None,

@@ -17,7 +17,7 @@ from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Hazard, Level
 from streams.outputs.formats.notes import (
     lack_in_japanese,
     note_in_japanese,
-    suspicion_in_japanese,
+    suspicion_in_words,
     unit_in_japanese,
 )
 from streams.outputs.status.assumed import assumed_in_words
@@ -47,7 +47,7 @@ class AreaApi:
             "level": record,
             "cell": cell_of(self._boards.current().records, area, hazard),
             "titles": _titles(record),
-            "japanese": _japanese(record, []),
+            "words": _words(record, []),
             "jma": self._source.jma.get(area, hazard),
             "alert": next(
                 (a for a in alerts if (a["area"], a["hazard"], a["seq"]) == (area, hazard, record["seq"])),
@@ -55,7 +55,7 @@ class AreaApi:
             ),
         }
         reasons = await self._ask(record["office"], "why", {"area": area, "hazard": hazard}, _reasons, known)
-        return reasons | known | {"japanese": _japanese(record, reasons["criteria"])}
+        return reasons | known | {"words": _words(record, reasons["criteria"])}
 
     async def cells(self, request: web.Request) -> Answer:
         record = self._record(request, "cells")
@@ -126,7 +126,7 @@ def _reasons(office: "Office", area: str, hazard: str) -> Answer:
 
 
 def _cells(office: "Office", area: str, hazard: str) -> Answer:
-    cells = office.cells(area, hazard) if hasattr(office, "cells") else []
+    cells = office.cells(area, hazard)
     quantities = {quantity: label_of(quantity) for quantity in sorted({cell["quantity"] for cell in cells})}
     return {"area": area, "hazard": hazard, "official": False, "cells": cells, "quantities": quantities}
 
@@ -137,11 +137,8 @@ def _outlook(office: "Office", area: str) -> Answer:
         "official": False,
         "forecast_time": time_or_none(office.forecast_time),
         "hazards": {
-            hazard: [
-                {"time": time if isinstance(time, str) else format_time(time), "level": level}
-                for time, level in hours
-            ]
-            for hazard, hours in (office.outlook(area) if hasattr(office, "outlook") else {}).items()
+            hazard: [{"time": format_time(time), "level": level} for time, level in hours]
+            for hazard, hours in office.outlook(area).items()
         },
     }
 
@@ -153,7 +150,7 @@ def _layout(office: "Office", area: str) -> Answer:
         gauge.station: {"id": gauge.station, "name": gauge.name} for gauge in rules.rivers + rules.tides
     }
     stations = gauges | {station.id: asdict(station) for station in rules.stations}
-    suspects = office.suspects() if hasattr(office, "suspects") else []
+    suspects = office.suspects()
     return {
         "stations": [
             station | {"suspects": [labelled(each) for each in suspects if each["station"] == id_]}
@@ -163,15 +160,16 @@ def _layout(office: "Office", area: str) -> Answer:
     }
 
 
-def _japanese(record: LevelRecord, criteria: Sequence[Explanation]) -> dict[str, str]:
-    """For each text that they hold in English."""
+def _words(record: LevelRecord, criteria: Sequence[Explanation]) -> dict[str, tuple[str, str]]:
+    """Each of their texts in Japanese and English."""
     lacks = [*record["lacks"], *(lack for criterion in criteria for lack in criterion["lacks"])]
-    words = {lack: lack_in_japanese(lack) for lack in lacks}
+    words = {lack: (lack_in_japanese(lack), lack) for lack in lacks}
     for check in (check for criterion in criteria for check in criterion["checks"]):
-        suspicion = check.get("suspect", "")
-        words[suspicion] = suspicion_in_japanese(suspicion)
-        words[check.get("note", "")] = note_in_japanese(check)
-        words[check["unit"]] = unit_in_japanese(check["unit"])
+        words[check["unit"]] = unit_in_japanese(check["unit"]), check["unit"]
+        if note := check.get("note"):
+            words[note] = note_in_japanese(check), note
+        if checks := check.get("suspect"):
+            words[checks] = suspicion_in_words(checks)
     return words
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from criteria.rules.assumption_words import assumption_words
 from criteria.series.labels import label_of
+from streams.outputs.formats.notes import unit_in_japanese
 
 Words = tuple[str, str]  # Japanese, English
 
@@ -22,6 +23,11 @@ _NUMBERS = {
     "intense_rain": ("{} mm/h 以上", "{} mm/h or more"),
     "about": ("記載の値の{}倍", "{} × the figure"),
     "melt_rate": ("1℃あたり {} mm/日", "{} mm a day for each °C"),
+}
+_NAMED = {  # as a part of another assumption
+    "with_snow": ("雪を伴う", "with snow"),
+    "blowing_snow": ("地ふぶき", "blowing snow"),
+    "snow_cover": ("積雪がある", "snow is lying"),
 }
 _CHOICES = {
     "sooner": ("早く到達する側", "the one that warns sooner"),
@@ -44,7 +50,10 @@ def _said(value: object, values: Mapping[str, object], nested: bool = False) -> 
         text = re.sub(r"\$(\w+)", lambda name: str(values.get(name[1], name[0])), str(value))
         if comparison := _COMPARISON.fullmatch(text):
             test = f"{{}} {_SIGNS.get(comparison[2], comparison[2])} {comparison[3]}"
-            return _framed((test, test), label_of(comparison[1]))
+            figure, _, unit = test.rpartition(" ")
+            return _framed((f"{figure} {unit_in_japanese(unit)}".rstrip(), test), label_of(comparison[1]))
+        if hours := re.fullmatch(r"(\d+)h", text):
+            return f"{hours[1]}時間", f"{hours[1]} h"
         return _CHOICES.get(text, (text.replace("..", "～"), text.replace("..", " to ")))
     if len(value) != 1:
         return _NONE
@@ -52,7 +61,7 @@ def _said(value: object, values: Mapping[str, object], nested: bool = False) -> 
     if word == "season":
         return _said(inner, values)
     if word == "assume":
-        return assumption_words(inner)
+        return _NAMED.get(inner) or assumption_words(inner)
     if word in _FRAMES and (said := _said(inner, values)) != _NONE:
         return _framed(_FRAMES[word], said)
     if word not in _JOINS or _NONE in (parts := [_said(part, values, nested=True) for part in inner]):

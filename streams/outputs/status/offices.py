@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 from criteria.series.labels import label_of
 from criteria.series.names import unit_of
+from streams.outputs.formats.notes import suspicion_in_words
 from streams.outputs.status.source import NotHere, StatusSource
 
 if TYPE_CHECKING:
@@ -69,11 +70,12 @@ class PeerStates:
 
 def labelled(suspect: Mapping[str, Any]) -> dict[str, Any]:
     """With what the page needs to put it in words."""
-    return {**suspect, "names": label_of(suspect["element"]), "unit": unit_of(suspect["element"])}
+    element, why = suspect["element"], suspicion_in_words(suspect["check"])
+    return {**suspect, "names": label_of(element), "unit": unit_of(element), "why": why}
 
 
 def _suspects(office: "Office") -> list[dict[str, Any]]:
-    if not (suspects := office.suspects() if hasattr(office, "suspects") else []):
+    if not (suspects := office.suspects()):
         return []
     areas = office.rules.in_effect(office.clock)
     names = {station.id: station.name for area in areas for station in area.stations}

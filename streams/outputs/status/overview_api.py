@@ -90,6 +90,7 @@ class OverviewApi:
             "table": None if request.query.get("have") == board.digest else orjson.Fragment(board.table),
             "last_alert": source.recent.last_id,
             "suspects": [labelled(each) for each in suspects[:_SUSPECTS_SHOWN]],
+            "suspect_areas": sorted({area for each in suspects for area in each["areas"]}),
             "suspect_count": len(suspects),
             "waiting": newest == NEVER and not board.has_data,
             "jma": feed_state(source.jma, now),

@@ -71,7 +71,7 @@ function detail(axis, hazard, judged, tracks) {
   return [
     html("h2", {}, `${pick(view.area.names)} · ${pick(hazard.names)}`),
     run.wordings.map(([level, wording]) => html("p", {}, levelMark(level), " ", html("span", { lang: "ja" }, wording))),
-    run.lacks.map((lack) => note(say("lacks", lack))),
+    run.lacks.map((lack) => note(say("lacks", pick(lack)))),
     isJudged(hazard) && !("judged" in hazard) && note(say("untracked")),
     rulerRow(axis),
     laneRows(axis, hazard, judged, html("span", {}, pick(hazard.names))),

@@ -25,6 +25,7 @@ function whereabouts(point) {
 
 export const cellName = (code) => [say("cell", code), whereabouts(cellCentre(code))].filter(Boolean).join(", ");
 export const stationName = (id) => `${drawn.stations.find((station) => station.id === id)?.name ?? ""} ${id}`.trim();
+export const siteName = (site) => (/^cell \d{8}$/.test(site) ? cellName(site.slice(5)) : stationName(site));
 
 /** How near a value is to its threshold, from 0 to 1. Degrees have no ratio. */
 function nearness({ value, threshold, met, unit }) {
@@ -106,7 +107,7 @@ function aboutStation({ id, zone, reference, at, suspects }) {
   ];
 }
 
-/** A station out of view is an arrow at the edge, on the way to it. */
+/** A station out of view is an arrow at the edge, on the way to it. Among values, its name would hide some. */
 function labels() {
   const label = labeller(view);
   const values = view.scale < VALUES_FROM ? [] : [...drawn.cells.values()].flatMap(({ at, test, state }) => {
@@ -122,7 +123,7 @@ function labels() {
     const turn = beyond > 1 ? (Math.atan2(down, across) * 180) / Math.PI : 0;
     const shape = beyond > 1 ? "M9 0L-6 7L-3 0L-6 -7z" : "M-7 0a7 7 0 1 0 14 0a7 7 0 1 0 -14 0";
     const attributes = { class: `area station ${state.kind}${suspects.length ? " suspect" : ""}`, "data-key": `station ${id}`, d: shape };
-    return [svg("path", { ...attributes, transform: `translate(${place.x} ${place.y}) rotate(${turn})` }), ...label(name || id, place, 11)];
+    return [svg("path", { ...attributes, transform: `translate(${place.x} ${place.y}) rotate(${turn})` }), ...(values.length && beyond === 1 ? [] : label(name || id, place, 11))];
   });
   return [...values, ...stations];
 }

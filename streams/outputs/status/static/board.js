@@ -11,7 +11,7 @@ const body = table.tBodies[0];
 let rows = new Map(); // by area code
 let drawnLayout = "";
 
-export function drawBoard(areas, hazards, staleOffices) {
+export function drawBoard(areas, hazards, staleOffices, suspectAreas) {
   const focused = table.contains(document.activeElement) ? document.activeElement : null;
   const layout = JSON.stringify([language, hazards]);
   if (layout !== drawnLayout) {
@@ -21,7 +21,7 @@ export function drawBoard(areas, hazards, staleOffices) {
     table.tHead.replaceChildren(html("tr", {}, html("th", { scope: "col" }, say("area")), columns));
   }
   rows = new Map(areas.map((area) => [area.code, rows.get(area.code) ?? newRow(hazards)]));
-  for (const area of areas) patchRow(rows.get(area.code), area, hazards, staleOffices[area.office]);
+  for (const area of areas) patchRow(rows.get(area.code), area, hazards, staleOffices[area.office], suspectAreas.has(area.code));
 
   const wanted = [...rows.values()];
   if (wanted.length !== body.rows.length || wanted.some((row, at) => row !== body.rows[at])) {
@@ -43,9 +43,9 @@ function newRow(hazards) {
 }
 
 /** `staleSince` is undefined while observations come, and null if there have only been forecasts. */
-function patchRow(row, area, hazards, staleSince) {
+function patchRow(row, area, hazards, staleSince, hasSuspect) {
   const isStale = staleSince !== undefined;
-  const content = JSON.stringify([area.names, area.cells, area.jma, isStale, staleSince]);
+  const content = JSON.stringify([area.names, area.cells, area.jma, isStale, staleSince, hasSuspect]);
   if (row.drawn === content) return;
   row.drawn = content;
   row.dataset.area = area.code;
@@ -53,6 +53,7 @@ function patchRow(row, area, hazards, staleSince) {
   row.cells[0].replaceChildren(
     ...bothNames(area.names, area.code),
     isStale ? html("small", { class: "behind" }, staleSince ? say("behind", jst(Date.parse(staleSince))) : say("neverObserved")) : "",
+    hasSuspect ? html("small", { class: "doubted" }, say("hasSuspect")) : "",
     restButton(row, statesOf(area, hazards)),
   );
   hazards.forEach((hazard, at) => patchCell(row.cells[at + 1], area, hazard));

@@ -65,7 +65,7 @@ function drawAreas() {
   drawMap({ areas: table.areas, matching: areas, filter, hazards, staleOffices, jmaIsStale: link.pulse?.jma.state !== "live" });
   if (byId("order").value === "worst") areas = worstFirst(areas, hazards);
   const shown = areas.slice(0, rowLimit);
-  drawBoard(shown, hazards, staleOffices);
+  drawBoard(shown, hazards, staleOffices, new Set(link.pulse?.suspect_areas));
   const counts = [shown, areas, table.areas].map(({ length }) => number(length));
   byId("count").textContent = say(areas.length < table.areas.length ? "matching" : "count", ...counts);
   byId("more").hidden = shown.length === areas.length;
@@ -97,7 +97,7 @@ async function poll() {
   try {
     const pulse = await ask("board", { have: link.pulse?.digest ?? "" });
     if (!pulse.digest) throw new Error("something else answered");
-    const trust = (each) => JSON.stringify([each.stale_offices, each.jma.state]);
+    const trust = (each) => JSON.stringify([each.stale_offices, each.suspect_areas, each.jma.state]);
     const changed = pulse.table || trust(pulse) !== trust(link.pulse);
     if (pulse.table) table = readTable(pulse.table);
     Object.assign(link, { pulse, lost: false, heardAt: Date.now() });

@@ -5,7 +5,7 @@ import { brief, byId, fill, html, number } from "./dom.js";
 import { language, pick } from "./language.js";
 import { jmaStatesOf, statesOf } from "./selection.js";
 import { STATES, describe, jmaTag, mark, stateOfLevel } from "./states.js";
-import { knows, say } from "./words.js";
+import { say } from "./words.js";
 
 const LISTED = 50;
 const MOST_AREAS_NAMED = 200; // in one address
@@ -63,8 +63,8 @@ export function drawHigher(areas, hazards) {
   fill(byId("higher"), items, more(found.length));
 }
 
-export const suspicion = ({ names, value, unit, check, time }) =>
-  `${pick(names)} ${number(value)} ${unit}: ${knows(`check_${check}`) ? say(`check_${check}`) : check} (${brief(time)})`;
+export const suspicion = ({ names, value, unit, why, time }) =>
+  `${pick(names)} ${number(value)} ${unit}: ${pick(why)} (${brief(time)})`;
 
 export function drawSuspects({ suspects, suspect_count: count }) {
   const items = suspects.map((suspect) =>

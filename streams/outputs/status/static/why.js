@@ -1,6 +1,6 @@
 // Why a hazard stands where it does: our level, JMA's, and each criterion against its values.
 
-import { cellName, stationName } from "./area-map.js";
+import { cellName, siteName, stationName } from "./area-map.js";
 import { brief, html, jst, number } from "./dom.js";
 import { pick } from "./language.js";
 import { caveats } from "./news.js";
@@ -10,12 +10,12 @@ import { say } from "./words.js";
 
 const SIGNS = { ">=": "≥", "<=": "≤" };
 
-/** A text of a record, which holds English alone. */
-const worded = (text, japanese = {}) => text && pick([Object.hasOwn(japanese, text) ? japanese[text] : text, text]);
+/** A text of a record, in the reader's language. */
+const worded = (text, words = {}) => (Object.hasOwn(words, text) ? pick(words[text]) : text);
 
 /** What a rule file or a command needs is named between backticks. */
-const lacking = (lack, japanese) =>
-  say("lacks", worded(lack, japanese)).split("`").map((part, at) => (at % 2 ? html("code", {}, part) : part));
+const lacking = (lack, words) =>
+  say("lacks", worded(lack, words)).split("`").map((part, at) => (at % 2 ? html("code", {}, part) : part));
 
 export function reasons(answer) {
   const { level: record, criteria = [], error } = answer;
@@ -42,7 +42,7 @@ function isMeasuredNow(record, criteria, present) {
   return deciding.some((checks) => checks.length > 0 && checks.every(isSound));
 }
 
-export function standing({ level: record, cell, titles, alert, japanese, criteria = [], data_time: present }) {
+export function standing({ level: record, cell, titles, alert, words, criteria = [], data_time: present }) {
   const state = STATES[cell];
   const title = isRaised(state) && pick(titles[record.level]);
   const lacks = record.lacks.filter((lack) => !criteria.some((criterion) => criterion.lacks.includes(lack)));
@@ -55,8 +55,8 @@ export function standing({ level: record, cell, titles, alert, japanese, criteri
       record.since && html("small", {}, say("since", jst(Date.parse(record.since)))),
       title && alert && !isMeasuredNow(record, criteria, present) && caveats(alert),
     ),
-    alert?.unheard && html("p", { class: "muted" }, say("unheard", alert.unheard.map(stationName).join(", "))),
-    ...lacks.map((lack) => html("p", { class: "muted" }, lacking(lack, japanese))),
+    alert?.unheard && html("p", { class: "muted" }, say("unheard", alert.unheard.map(siteName).join(" / "))),
+    ...lacks.map((lack) => html("p", { class: "muted" }, lacking(lack, words))),
   ];
 }
 
@@ -91,7 +91,7 @@ function criterionCard({ level, wording, met, lacks, assumptions, checks }, answ
     html("h3", {}, mark(state), pick(answer.titles[level]), verdict(met)),
     wording && html("p", { lang: "ja" }, wording),
     checks.map((check) => checkRow(check, answer)),
-    lacks.map((lack) => html("p", {}, mark(STATES.x), " ", lacking(lack, answer.japanese))),
+    lacks.map((lack) => html("p", {}, mark(STATES.x), " ", lacking(lack, answer.words))),
     assumptions.map((name) => assumptionRow(answer.assumptions?.[name] ?? { words: [name], value: [] })),
   );
 }
@@ -99,8 +99,8 @@ function criterionCard({ level, wording, met, lacks, assumptions, checks }, answ
 const assumptionRow = ({ words, value }) =>
   html("p", { class: "muted assumption" }, pick(value) ? say("assumedAs", pick(words), pick(value)) : say("assumed", pick(words)));
 
-function checkRow(check, { quantities, japanese, data_time: present }) {
-  const amount = (value) => `${number(value)} ${worded(check.unit, japanese)}`.trim();
+function checkRow(check, { quantities, words, data_time: present }) {
+  const amount = (value) => `${number(value)} ${worded(check.unit, words)}`.trim();
   const sign = SIGNS[check.comparison] ?? check.comparison ?? "";
   const place = [
     check.station && say("station", stationName(check.station)),
@@ -108,8 +108,8 @@ function checkRow(check, { quantities, japanese, data_time: present }) {
     check.river,
     check.cells !== undefined && say("cells", check.cells),
     check.time && brief(check.time),
-    worded(check.suspect, japanese),
-    worded(check.note, japanese),
+    worded(check.suspect, words),
+    worded(check.note, words),
   ];
   const reading = (check.value !== null || check.threshold !== null) && html(
     "p",

@@ -23,7 +23,8 @@ const WORDS = {
   more: ["さらに表示", "Show more"],
   restCounts: ["{0} {1}", "{0}: {1}"],
   restClear: ["基準未満", "Below"],
-  restUnseen: ["観測なし", "Not measured"],
+  restUnseen: ["観測対象外", "Not measured"],
+  hasSuspect: ["! 疑わしい観測値あり", "! Suspect station"],
   behind: ["⚠ {0} 以降観測なし", "⚠ No observation since {0}"],
   neverObserved: ["⚠ 観測なし（予報のみ）", "⚠ Forecasts only"],
 
@@ -67,9 +68,6 @@ const WORDS = {
   did_expire: ["{0}の間にデータ途絶", "lost its data while meeting {0} criteria"],
   did_replaced: ["{0}から切り替え", "{0} criteria replaced"],
   suspects: ["疑わしい観測値", "Suspect stations"],
-  check_step: ["急な変化", "a sudden jump"],
-  check_flat_line: ["値が変化しない", "it does not change"],
-  check_consistency: ["他の要素と矛盾", "at odds with another element"],
 
   connecting: ["接続中…", "Connecting…"],
   observations: ["観測", "Observed"],
@@ -121,7 +119,7 @@ const WORDS = {
   place: ["地点と格子", "Stations and cells"],
   nearKey: ["基準の 50% 未満、50%、80% 以上", "Under 50%, from 50%, from 80% of the threshold"],
   metKey: ["到達", "Met"],
-  cellsMet: ["{1}格子中 {0}格子が基準に到達。高い順：", "{0} of {1} cells meet a threshold. The worst:"],
+  cellsMet: ["{1}格子中 {0}格子が基準に到達（予測を含む）。高い順：", "{0} of {1} cells meet a threshold, now or on the forecast. The worst:"],
   thresholdOf: ["{0}基準 {1}", "{0} at {1}"],
   atCentre: ["区域の中央", "at the centre"],
   away: ["区域の中央から{1}へ{0} km", "{0} km {1} of the centre"],
@@ -140,4 +138,3 @@ const WORDS = {
 };
 
 export const say = speaker(WORDS);
-export const knows = (key) => key in WORDS;
