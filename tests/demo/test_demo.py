@@ -48,6 +48,7 @@ def test_the_story_shows_what_its_narration_promises(served):
         assert re.search(promise, shown), promise
     assert len(set(re.findall(r"\w\w[市町村]", shown))) == 5
     assert len(rows(served.output)) < 60
+    assert shown.count("expire") == 1 and not re.search("suspect|estimate", shown)
     assert "Unofficial" in served.output
     assert "made up" in served.output
 

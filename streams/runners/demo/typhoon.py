@@ -24,8 +24,8 @@ WEATHER = Weather(
     {station_of(town): CALM for town in TOWNS.values()}
     | {
         station_of("takasago"): {
-            **CALM,
-            "precipitation_1h": _RAIN,
+            # No rain gauge, which would stand in for the grids between their analyses.
+            **{element: value for element, value in CALM.items() if element != "precipitation_1h"},
             "wind_speed": {0: 4, 9: 12, 15: 19, 18: 27, 22: 30, 36: 6},
         },
         station_of("saza"): {**CALM, "wind_speed": {15: 5, 18: 11, 24: 13, 30: 4}},

@@ -23,6 +23,8 @@ CALM: Mapping[str, Course | float] = {
     "snow_depth": 0,
     "lightning": 0,
 }
+# Hour by hour, so that no sensor looks stuck.
+_RIPPLE = {"temperature": (0, 0.1, -0.1), "humidity": (0, 1, -1), "wind_speed": (0, 0.1, 0.2)}
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class Weather:
 
     def _reading(self, station: str, hour: int) -> dict[str, Any]:
         values = {element: value_at(course, hour) for element, course in self.stations[station].items()}
+        for element in values.keys() & _RIPPLE:
+            values[element] = round(values[element] + _RIPPLE[element][hour % 3], 1)
         return {"station": station, "time": format_time(self.time(hour)), **values}
 
 
