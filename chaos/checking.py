@@ -133,6 +133,8 @@ def _differences(chain: Sequence[Alert], expected: Sequence[Alert]) -> Iterator[
     for id_, alert in theirs.items():
         if id_ not in ours:
             yield f"lost: {_named(alert)}"
+        elif ours[id_] != alert:
+            yield f"altered: {_named(alert)}"
     for id_, alert in ours.items():
         if id_ not in theirs:
             falls = Level(alert["level"]).rank < Level(alert["previous"]).rank

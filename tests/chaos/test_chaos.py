@@ -52,6 +52,7 @@ ISSUE, UPGRADE, CLEAR = CHAIN = [
         ([ISSUE, UPGRADE], "heavy_snow: lost: #3"),
         ([ISSUE, CLEAR, UPGRADE], "broken chain: #3"),
         ([*CHAIN, alert(1, "none", "advisory", time="U")], "a repeat with other bytes: #1"),
+        ([ISSUE, alert(2, "advisory", "warning", basis="forecast"), CLEAR], "altered: #2"),
         ([ISSUE, alert(2, "advisory", "none"), UPGRADE, CLEAR], "false clear: #2"),
         ([*CHAIN, alert(4, "none", "warning")], "false alert: #4"),
     ],
