@@ -79,6 +79,11 @@ def _advisory(name: str, name_en: str, code: str, hold: int = 1, lead: int = 6) 
     return Hazard(name, name_en, (code, "", "", ""), hold * HOUR, lead * HOUR)
 
 
+# A row of these that names no zone is about the land, where the air is not the sea's.
+LAND_HAZARDS = (
+    *("heavy_snow", "snowmelt", "dry_air", "avalanche"),
+    *("low_temperature", "frost", "ice_accretion", "snow_accretion"),
+)
 HAZARDS = {
     "heavy_rain": Hazard("大雨", "Heavy Rain", ("10", "03", "43", "33"), numbered=True),
     "landslide": Hazard("土砂災害", "Landslide", ("29", "09", "49", "39"), numbered=True),

@@ -139,8 +139,10 @@ def upland_height(area: Area) -> float:
 
 
 def is_coastal(area: Area) -> bool:
-    return any(
-        (isinstance(node, c.Where) and node.zones == (Zone.SEA,))
-        or (isinstance(node, c.Compare) and node.quantity in ("wave_height", "sea_temperature"))
-        for node in stations.sheet_nodes(area)
-    )
+    return any(map(is_of_the_sea, stations.sheet_nodes(area)))
+
+
+def is_of_the_sea(node: c.Condition) -> bool:
+    if isinstance(node, c.Where):
+        return node.zones == (Zone.SEA,)
+    return isinstance(node, c.Compare) and node.quantity in ("wave_height", "sea_temperature")

@@ -10,7 +10,8 @@ from criteria.rules.area import INSTRUMENTS, SEA_INSTRUMENTS, Area, Station
 from criteria.rules.resolve import Rule
 from criteria.rules.ruleset import RuleSet
 from criteria.series.names import ANOMALIES
-from criteria.vocabulary import HAZARDS, Zone, is_amedas_id
+from criteria.vocabulary import HAZARDS, LAND_HAZARDS, Zone, is_amedas_id
+from streams.authoring.locating import is_of_the_sea
 
 
 class State(StrEnum):
@@ -141,12 +142,22 @@ class _Survey:
     def _hazard(self, hazard: str) -> _Found:
         if hazard not in self._found:
             rules = [rule for rule in self._rules if rule.hazard == hazard]
-            found = [self._at(rule.when, station) for rule in rules if rule.when for station in self._judging]
+            found = [
+                self._at(rule.when, station) for rule in rules if rule.when for station in self._sites(rule)
+            ]
             found += [self._at(rule.when, gauge) for rule in rules if rule.when for gauge in self._gauges]
             if any(node.index == "soil" for rule in rules for node, _ in rule.on_annex):
                 found += [self._instrument("precipitation", station) for station in self._judging]
             self._found[hazard] = _best(found)
         return self._found[hazard]
+
+    def _sites(self, rule: Rule) -> list[Station]:
+        """A point at sea says nothing of the land's snow and cold."""
+        if rule.hazard not in LAND_HAZARDS or (rule.when and any(map(is_of_the_sea, c.walk(rule.when)))):
+            return self._judging
+        return [
+            station for station in self._judging if station.zone is not Zone.SEA or station.measures != ()
+        ]
 
     def _at(self, node: c.Condition, station: Station) -> _Found:
         """The best on which one station could meet the condition."""

@@ -78,6 +78,13 @@ def test_a_hazard_that_its_stations_could_never_raise_says_what_they_lack():
     assert "measures snow" in found["snow_accretion"].lacks[0]  # through the heavy snow that it needs
 
 
+def test_a_sea_point_alone_promises_nothing_of_the_land():
+    area = replace(shipped()[OTARU], stations=shipped()[OTARU].stations[-1:])
+    found = readiness(area, RuleSet([area]))
+    forecast = {hazard for hazard, entry in found.items() if entry.state == "forecast only"}
+    assert forecast == {"wind", "snowstorm", "high_wave", "thunder", "fog", "ice_accretion"}
+
+
 def test_many_areas_are_counted():
     areas = [replace(shipped()[OTARU], code=f"012030{n}", name=f"第{n}町") for n in range(8)]
     ruleset = RuleSet(areas)

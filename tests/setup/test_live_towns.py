@@ -6,7 +6,7 @@ import orjson
 import pytest
 from click.testing import CliRunner
 
-from criteria.vocabulary import HAZARDS
+from criteria.vocabulary import HAZARDS, LAND_HAZARDS
 from streams.cli import main
 from tests.kafka import Process
 from tests.live.server import FeedServer
@@ -14,10 +14,15 @@ from tests.setup import publishers, weather
 
 TOWNS = ("小樽市", "湧別町", "野田村", "高砂市", "佐々町")
 OTARU, YUBETSU, NODA, TAKASAGO, SAZA = TOWNS
+LAST_POLL = "open-meteo marine: frozen"  # said when the last feed has first been through
 
 
 def everywhere(*hazards):
     return {(town, hazard) for town in TOWNS for hazard in hazards}
+
+
+def raised(alerts):
+    return {(alert["area_name"], alert["hazard"]) for alert in alerts if alert["action"] == "issue"}
 
 
 RAISED = {
@@ -60,7 +65,7 @@ def watch(criteria, spell, folder):
         options = ["--port", 0, "--state", folder / "state", "--format", "jsonl", "--out", folder / "out"]
         running = Process(["watch", "--criteria", criteria, "--mirror", mirror.url, *options], folder / "log")
         try:
-            running.wait_for_output("open-meteo marine: frozen")  # the last feed's first poll is over
+            running.wait_for_output(LAST_POLL)
             running.stop()
         finally:
             running.kill()
@@ -82,11 +87,28 @@ def test_setup_promises_just_the_hazards_that_are_raised_here(towns):
 
 @pytest.mark.parametrize("spell", RAISED, ids=lambda spell: spell.__name__)
 def test_a_spell_raises_its_hazards(alerts_of, spell):
-    raised = {
-        (alert["area_name"], alert["hazard"]) for alert in alerts_of(spell) if alert["action"] == "issue"
-    }
-    assert not RAISED[spell] - raised
-    assert RAISED[spell] or not raised
+    found = raised(alerts_of(spell))
+    assert not RAISED[spell] - found
+    assert RAISED[spell] or not found
+
+
+def test_of_the_snow_and_cold_at_sea_only_ships_icing_counts(alerts_of):
+    at_sea = [alert for alert in alerts_of(weather.thaw_then_snow) if "sea" in alert["zones"]]
+    found = {(alert["area_name"], alert["hazard"]) for alert in at_sea if alert["hazard"] in LAND_HAZARDS}
+    assert found == {(OTARU, "ice_accretion"), (YUBETSU, "ice_accretion")}
+
+
+def test_a_worker_and_a_feed_raise_the_same_as_compose_starts_them(towns, kafka):
+    with FeedServer() as mirror:
+        mirror.files |= publishers.five_towns() | weather.live_files(weather.typhoon)
+        environment = {"KIJUN_CRITERIA": str(towns[0]), "KIJUN_MIRROR": mirror.url}
+        kafka.worker(environment=environment)
+        feed = kafka.start("feed", "amedas", "open-meteo", "tide", "typhoon", environment=environment)
+        feed.wait_for_output(LAST_POLL)
+        feed.stop()
+    kafka.settle()
+    assert not RAISED[weather.typhoon] - raised(kafka.values(kafka.topics.alerts))
+    assert not kafka.records(kafka.topics.dead_letters)
 
 
 def test_the_typhoon_feed_makes_emergencies(alerts_of):
