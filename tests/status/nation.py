@@ -64,14 +64,14 @@ def _degrees(whole, minutes):
     return whole + minutes / 60
 
 
-def weather(station, hour):
+def weather(station, hour, may_spike=False):
     """The centre crosses Shikoku at hour 0, on its way north-east."""
     km = (
         math.hypot(station.latitude - 33.3 - hour * 0.17, (station.longitude - 133.6 - hour * 0.2) * 0.83)
         * 111
     )
     storm, ripple = math.exp(-((km / 250) ** 2)), math.sin(int(station.id) + hour)
-    is_spike = (station.id, hour) == (SPIKING_STATION, 0)
+    is_spike = may_spike and (station.id, hour) == (SPIKING_STATION, 0)
     return {
         "station": station.id,
         "time": format_time(NOW + hour * HOUR),
@@ -90,7 +90,9 @@ def status(shared):
     source = EngineStatus(Engine(RuleSet(areas)), generated=True)
 
     def judge(hours, **fields):
-        items = [weather(station, hour) | fields for hour in hours for station in stations]
+        items = [
+            weather(station, hour, may_spike=not fields) | fields for hour in hours for station in stations
+        ]
         source.recent.add(source.engine.judge([decode(items, range(len(items)), None, NOW).readings]).alerts)
 
     judge(range(-24, -1))

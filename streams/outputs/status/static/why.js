@@ -35,11 +35,20 @@ const standsUnmet = ({ level: record, cell, criteria }) =>
 
 const isForecast = ({ time }, present) => Date.parse(time) > Date.parse(present);
 
-/** A level that a forecast or a spike raised must not look doubtful once sound measurements have met it. */
-function isMeasuredNow(record, criteria, present) {
-  const isSound = (check) => !check.suspect && !check.estimated && !isForecast(check, present);
-  const deciding = criteria.filter(({ level, met }) => met && level === record.level).map(({ checks }) => checks.filter(({ met }) => met));
-  return deciding.some((checks) => checks.length > 0 && checks.every(isSound));
+/** What the level rests on now, at its soundest site. That may no longer be what raised it. Undefined while it is only held. */
+function presentBasis(record, criteria, present) {
+  const sites = criteria.filter(({ level, met }) => met && level === record.level).flatMap(({ checks }) => {
+    const siteOf = ({ station, cell }) => station ?? cell;
+    const bySite = checks.filter(siteOf).map((check) => checks.filter((other) => [siteOf(check), undefined].includes(siteOf(other))));
+    const wholly = bySite.filter((own) => own.every(({ met }) => met));
+    return wholly.length ? wholly : [checks.filter(({ met }) => met)];
+  });
+  const bases = sites.filter(({ length }) => length).map((checks) => ({
+    basis: checks.some((check) => isForecast(check, present)) ? "forecast" : "observed",
+    estimated: checks.some(({ estimated }) => estimated),
+    suspect: checks.some(({ suspect }) => suspect),
+  }));
+  return bases.sort((one, other) => caveats(one).length - caveats(other).length)[0];
 }
 
 export function standing({ level: record, cell, titles, alert, words, criteria = [], data_time: present }) {
@@ -53,7 +62,7 @@ export function standing({ level: record, cell, titles, alert, words, criteria =
       mark(state),
       html("strong", {}, title ? (state.held ? say("held", title) : title) : describe(state)),
       record.since && html("small", {}, say("since", jst(Date.parse(record.since)))),
-      title && alert && !isMeasuredNow(record, criteria, present) && caveats(alert),
+      title && caveats(presentBasis(record, criteria, present) ?? alert ?? {}),
     ),
     alert?.unheard && html("p", { class: "muted" }, say("unheard", alert.unheard.map(siteName).join(" / "))),
     ...lacks.map((lack) => html("p", { class: "muted" }, lacking(lack, words))),
@@ -72,7 +81,7 @@ export function jmaCard({ jma }, isHigher, feed) {
   return html(
     "section",
     { class: "jma-card" },
-    html("p", {}, isRaised(state) && jmaTag(state), html("strong", {}, say("jmaIssued", name)), isHigher && html("span", { class: "by-jma" }, say("aboveOurs"))),
+    html("p", {}, isRaised(state) && jmaTag(state), html("strong", {}, say(isRaised(state) ? "jmaIssued" : "jmaHas", name)), isHigher && html("span", { class: "by-jma" }, say("aboveOurs"))),
     jma.headline && html("p", { lang: "ja" }, jma.headline),
     html("small", {}, facts.filter(Boolean).join(" · "), " ", feed !== "live" && html("span", { class: "caveat on_suspect" }, say("mayBeOld"))),
   );
