@@ -241,6 +241,7 @@ def test_without_the_pdf_extra_it_says_how_to_install_it(setup, mirror, monkeypa
     mirror.files[KAKU_SHEET] = b"%PDF-1.7"
     result = setup(KAKU)
     assert result.exit_code == 1 and "To supply it, run `pip install '.[pdf]'`" in result.stdout
+    assert "could not set up 架空町: " in result.stderr and "needs the `pdf` extra" in result.stderr
 
 
 def test_a_stored_directory_still_knows_what_is_the_users(setup, mirror, out):

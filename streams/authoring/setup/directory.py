@@ -35,7 +35,7 @@ class Directory:
     def __init__(self, path: Path, tables: Tables, fetcher: Fetcher) -> None:
         self.path = path
         self.findings = Findings()
-        self.failed: list[Town] = []
+        self.failed: list[tuple[Town, str]] = []  # each with its cause
         self._tables = tables
         self._fetcher = fetcher
         self._record = read_record(path)
@@ -65,7 +65,7 @@ class Directory:
                     try:
                         yield self._set_up(town, files, annex)
                     except InputError as error:  # which must not stop a nation's
-                        self.failed.append(town)
+                        self.failed.append((town, str(error)))
                         yield f"{town.area.code} {town.area.name}: not set up: {error}"
             finally:
                 self._keep_record()
@@ -87,7 +87,7 @@ class Directory:
             self.findings.missing[self._how_to_get_sheet(cause)][f"the sheet of {town.area.name or code}"] = (
                 cause
             )
-            self.failed.append(town)
+            self.failed.append((town, cause))
             return f"{code} {town.area.name}: no rules, for want of its sheet"
         else:
             cause = self._fetcher.failures[name].partition(": ")[2]
