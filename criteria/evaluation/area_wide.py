@@ -20,9 +20,8 @@ from criteria.rules import conditions as c
 from criteria.rules.area import Area
 from criteria.rules.resolve import FEWEST_SNOW_GAUGES
 from criteria.series.notices import Notices
-from criteria.series.points import Points, Span
+from criteria.series.points import Points, Span, at_full_hours
 from criteria.series.quantities import Quantity, measure_all
-from criteria.times import HOUR
 from criteria.vocabulary import RAISED_LEVELS
 
 
@@ -30,8 +29,8 @@ class LevelsInForce(Protocol):
     def in_force(self, hazards: Ints, steps: Ints) -> Truth:
         """[hazard, level]: true as it was met if that level or a higher is in force, else false or unknown."""
 
-    def doubt(self, hazard: int, step: int) -> tuple[bool, bool]:
-        """Whether its last alert by then rested on an estimate, and whether on a suspect value."""
+    def doubt(self, hazard: int, step: int) -> tuple[list[str], bool]:
+        """The estimates that its last alert by then rested on, and whether it rested on a suspect value."""
 
 
 @dataclass
@@ -71,7 +70,7 @@ class AreaWideFacts:
             title = area.hazard(node.hazard).titles(node.level)[0]
             finding.evidence.append(_evidence("level", rank, ">=", node.level.rank, "", title))
             if grades[RAISED_LEVELS.index(node.level)] == DOUBTFUL_TRUE:
-                finding.estimated, finding.suspect = self.levels.doubt(hazard.item(), point.step.item())
+                finding.assumptions, finding.suspect = self.levels.doubt(hazard.item(), point.step.item())
         elif isinstance(node, c.RecordSnowDepth):
             excess = self._over_record_depth(office, point)
             reached, needed = int((excess >= 0).sum()), _gauges_needed(node, len(excess))
@@ -124,7 +123,7 @@ class AreaWideFacts:
                 at,
                 series=timeline.continued,
                 time=np.tile(points.time, len(sites)),
-                seen=at.seen // HOUR * HOUR,
+                seen=at_full_hours(at.seen),
             )
         depths = measure_all(at, Quantity("snow_depth", estimates=False)).value.reshape(len(sites), -1)
         return np.asarray(depths - np.array([[depth] for depth in records.values()]))

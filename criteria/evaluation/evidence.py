@@ -96,7 +96,8 @@ class EvidenceReader:
                 )
                 finding.evidence += found.evidence
                 finding.leaves += [Tested(node, truth)] * len(found.evidence)
-                finding.estimated |= found.estimated
+                finding.assumptions += found.assumptions
+                finding.estimated |= bool(found.assumptions)
                 finding.suspect |= found.suspect
             case c.Sustained() | c.Continues() if trace.part_of is not None:
                 words = "for" if isinstance(node, c.Sustained) else "for the next"
@@ -113,7 +114,9 @@ class EvidenceReader:
         truth, is_all = trace.truth.item(sample), isinstance(trace.node, c.All)
         if truth != UNKNOWN and (truth > UNKNOWN) == is_all:  # every part was needed
             return [part for part in trace.parts if is_met(part.truth.item(sample)) == is_all]
-        parts = [part for part in trace.parts if part.truth.item(sample) == truth]
+        parts = [part for part in trace.parts if part.truth.item(sample) == truth] or [
+            part for part in trace.parts if truth < UNKNOWN > part.truth.item(sample)
+        ]
         if isinstance(trace.node, c.IfReported) and truth > UNKNOWN:
             return parts
         return parts[:1] if is_all and truth < UNKNOWN else parts

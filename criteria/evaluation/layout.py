@@ -14,16 +14,10 @@ from criteria.rules.area import Area
 from criteria.rules.resolve import Rule, stages
 from criteria.rules.ruleset import OfficeRules
 from criteria.times import DAY
-from criteria.vocabulary import RAISED_LEVELS, Zone
+from criteria.vocabulary import LAND_HAZARDS, RAISED_LEVELS, Zone
 
 LEVELS = len(RAISED_LEVELS)
 NO_SITE = -1
-
-# A row of these that names no zone is about the land, where the air is not the sea's.
-_LAND_HAZARDS = (
-    *("heavy_snow", "snowmelt", "dry_air", "avalanche"),
-    *("low_temperature", "frost", "ice_accretion", "snow_accretion"),
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +30,10 @@ class Shape:
     @cached_property
     def whole_days(self) -> c.Condition | None:
         return whole_day_part(self.condition)
+
+    @cached_property
+    def has_exceptions(self) -> bool:
+        return any(isinstance(node, c.IfReported | c.Unless) for node in c.walk(self.condition))
 
     @cached_property
     def history(self) -> int:
@@ -161,7 +159,7 @@ class _RuleTests:
         at_sea = any(Zone.SEA in node.zones for node in places) or any(
             n.quantity in SEA_ELEMENTS for n in leaves
         )
-        self.on_land = rule.hazard in _LAND_HAZARDS and not at_sea
+        self.on_land = rule.hazard in LAND_HAZARDS and not at_sea
         self._made: dict[tuple[str | None, Zone], list[RowTest]] = {}
 
     def at(self, station: str | None, zone: Zone) -> list[RowTest]:

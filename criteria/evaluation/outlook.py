@@ -6,7 +6,7 @@ import numpy as np
 
 from criteria.arrays import NONE, Ints, distinct, firsts, group_of, keyed, owners, ranges, time_of
 from criteria.evaluation.timeline import Timeline
-from criteria.series.points import Points
+from criteria.series.points import Points, at_full_hours
 from criteria.times import HOUR
 
 
@@ -19,10 +19,7 @@ class Outlook(NamedTuple):
 
 
 def outlook(timeline: Timeline, presents: Ints, lead: int, last: Ints) -> Outlook:
-    """Each full hour within the lead, and each forecast's own time between them, as far as `last`.
-
-    Of the readings it sees those up to the last full hour, so that it stays the same within an hour.
-    """
+    """Each full hour within the lead, and each forecast's own time between them, as far as `last`."""
     base, now = timeline.points, timeline.now.take(presents)
     hour = now // HOUR * HOUR
     counts = ((np.minimum(last, hour + lead + HOUR - 1) - hour) // HOUR).clip(0)
@@ -38,6 +35,6 @@ def outlook(timeline: Timeline, presents: Ints, lead: int, last: Ints) -> Outloo
         present, time = group_of(keys), time_of(keys)
         counts = np.bincount(present, minlength=len(presents))
     places = presents.take(present)
-    seen = base.seen.take(places) // HOUR * HOUR
+    seen = at_full_hours(base.seen.take(places))
     points = Points(timeline.continued, base.site.take(places), time, seen, base.step.take(places))
     return Outlook(points, firsts(counts), counts)

@@ -15,7 +15,7 @@ from criteria.evaluation.table import RuleGroup
 from criteria.evaluation.timeline import Timeline
 from criteria.evaluation.truth import FORECAST_FALSE, FORECAST_TRUE, UNKNOWN, Truth, as_forecast
 from criteria.evaluation.views import criterion
-from criteria.times import HOUR
+from criteria.series.points import at_full_hours
 
 
 class Facts(AreaFacts, Protocol):
@@ -60,7 +60,7 @@ class SiteEvaluation:
             some = samples.only(open_[decided])
             points = self.timeline.points[some.place]
             points = replace(
-                points, series=self.timeline.continued, time=times[decided], seen=points.seen // HOUR * HOUR
+                points, series=self.timeline.continued, time=times[decided], seen=at_full_hours(points.seen)
             )
             for sample, each in zip(
                 open_[decided].tolist(),

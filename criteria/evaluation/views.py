@@ -1,5 +1,6 @@
 """A criterion at a point is met by the readings that stand, by the last whole day, or by a daily record."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from criteria.arrays import Ints, Mask
 from criteria.evaluation.evaluate import Evaluator, Samples, Trace
 from criteria.evaluation.shapes import comparisons
-from criteria.evaluation.truth import UNKNOWN, Truth
+from criteria.evaluation.truth import FORECAST_FALSE, FORECAST_TRUE, UNKNOWN, Truth, as_forecast
 from criteria.records.elements import DAILY_ELEMENTS
 from criteria.series import days
 from criteria.series.points import Points, Span
@@ -23,6 +24,17 @@ def criterion(evaluator: Evaluator, samples: Samples) -> tuple[Truth, list[View]
     shape = samples.group.shape
     views = [View(evaluator.test(shape.condition, samples))]
     truth = views[0].trace.truth
+    if (
+        shape.has_exceptions
+        and len(chosen := np.flatnonzero(truth == FORECAST_TRUE))
+        and evaluator.timeline.forecast
+    ):
+        # A forecast cannot rule out what is observed, but it does rule out what is only forecast.
+        some = samples.only(chosen)._replace(points=evaluator.timeline.with_forecast(samples.points))
+        trace = evaluator.test(shape.condition, some)
+        views.append(View(trace := replace(trace, truth=as_forecast(trace.truth)), chosen))
+        truth = truth.copy()
+        truth[chosen[trace.truth < UNKNOWN]] = FORECAST_FALSE
     if shape.whole_days:
         views.append(
             View(whole := evaluator.test(shape.whole_days, samples.on(*days.whole_days(samples.points))))

@@ -154,10 +154,11 @@ def _alert(
         finding.truth = UNKNOWN if level is Level.UNKNOWN else finding.truth
 
     chain = at.levels.offices[office].chains.setdefault(of.key, Chain())
-    doubts = at.doubts.setdefault(hazard, [(-1, chain.estimated, chain.suspect)])
-    doubts.append((step, finding.estimated, finding.suspect))
-    version = table.layouts[office].version_of(of.area)
-    return chain.next(of, version, level, time, finding, unheard, YIELDS_TO[of.hazard] if replaced_by else "")
+    doubts = at.doubts.setdefault(hazard, [(-1, chain.estimates, chain.suspect)])
+    version, heir = table.layouts[office].version_of(of.area), YIELDS_TO[of.hazard] if replaced_by else ""
+    alert = chain.next(of, version, level, time, finding, unheard, heir)
+    doubts.append((step, chain.estimates, chain.suspect))
+    return alert
 
 
 def _declared(record: Judgement | None, time: int, level: Level) -> list[Finding]:

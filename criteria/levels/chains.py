@@ -25,7 +25,7 @@ class Chain:
     id: str | None = None
     time: str | None = None
     zones: list[str] = field(default_factory=list)
-    estimated: bool = False
+    estimates: list[str] = field(default_factory=list)  # its assumptions, if it rested on an estimate
     suspect: bool = False
 
     def next(
@@ -85,7 +85,7 @@ class Chain:
         # The id is a digest of everything else, so two alerts with one id cannot differ.
         alert["id"] = digest(alert, 32)
         self.level, self.id, self.time = level, alert["id"], stamp
-        self.estimated, self.suspect = finding.estimated, finding.suspect
+        self.estimates, self.suspect = alert["assumptions"] * finding.estimated, finding.suspect
         return alert
 
 

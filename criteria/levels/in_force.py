@@ -94,7 +94,9 @@ class LevelsAtSteps:
         self.levels, self.steps = levels, steps
         self.changes: list[Change] = []
         self.votes: list[Vote] = []
-        self.doubts: dict[int, list[tuple[int, bool, bool]]] = {}  # by hazard: each alert's step and marks
+        self.doubts: dict[
+            int, list[tuple[int, list[str], bool]]
+        ] = {}  # by hazard: each alert's step and marks
         self._met: list[Truth] = []  # beside each vote's verdicts
         self._times: list[int] = steps.time.tolist()
 
@@ -141,10 +143,10 @@ class LevelsAtSteps:
             met[found], below[found] = its_met[slots], np.where(lowest > UNKNOWN, FALSE, lowest)
         return np.where(met == _NOT_MET, below[:, None], met)
 
-    def doubt(self, hazard: int, step: int) -> tuple[bool, bool]:
+    def doubt(self, hazard: int, step: int) -> tuple[list[str], bool]:
         chain = self.levels.chain(hazard) or Chain()
         said = [each for each in self.doubts.get(hazard, ()) if each[0] <= step]
-        return said[-1][1:] if said else (chain.estimated, chain.suspect)
+        return said[-1][1:] if said else (chain.estimates, chain.suspect)
 
     def _follow_one(
         self, hazard: int, runs: list[tuple[int, list[int], bool]], end: int, shift: int

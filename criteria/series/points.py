@@ -12,7 +12,7 @@ from criteria.arrays import FOREVER, Floats, Ints, Mask, changes
 from criteria.series.forecasts import ForecastIndex
 from criteria.series.log import ReadingLog
 from criteria.series.measures import Measure
-from criteria.times import HOUR
+from criteria.times import HOUR, NEVER
 
 T = TypeVar("T")
 
@@ -170,6 +170,11 @@ class Points:
     @cached_property
     def _stands_after(self) -> Ints:
         return self.time - (1 if self.span is Span.READING else HOUR)
+
+
+def at_full_hours(seen: Ints) -> Ints:
+    """What an outlook sees of the readings, so that it stays the same within an hour."""
+    return np.maximum(seen // HOUR * HOUR, NEVER)
 
 
 def filled(measure: Measure, points: Points, instead: Callable[[Points], Measure]) -> Measure:

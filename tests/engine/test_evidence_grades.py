@@ -129,3 +129,26 @@ def test_the_air_at_a_sea_point_raises_no_hazard_of_the_land():
     assert replace(sea, measures=()) == sea
     scene.send(series(WINTER, station=sea.id, issued=WINTER, temperature=[-8] * 3, wind_speed=13))
     assert [alert["hazard"] for alert in scene.alerts] == ["wind"]
+
+
+def test_a_forecast_for_a_station_that_never_reported_borrows_no_others_reading():
+    scene = Scene(OTARU, TWO).send(run(WINTER, WINTER + 8 * HOUR, station="B", wind_speed=2))
+    scene.send(series(WINTER + HOUR, station="A", wind_speed=14))
+    assert [(alert["basis"], alert["evidence"][0]["station"]) for alert in scene.alerts] == [
+        ("observed", "A")
+    ]
+
+
+def test_forecast_snow_rules_out_forecast_fog_but_not_observed_fog():
+    snowing = run(WINTER, WINTER - HOUR, visibility=[90] * 3, snowfall_1h=2)
+    assert Scene(OTARU).send(snowing).level("fog") == "none"
+    assert Scene(OTARU).send(snowing, series(WINTER - HOUR, visibility=90)).level("fog") == "advisory"
+
+
+def test_a_level_that_rests_on_an_estimated_one_names_the_estimate():
+    (alert,) = (
+        Scene(SAZA)
+        .send(series(WINTER, precipitation_1h=5, temperature=-0.5, humidity=96))
+        .of("snow_accretion")
+    )
+    assert (alert["estimated"], alert["assumptions"]) == (True, ["estimated_snowfall"])
