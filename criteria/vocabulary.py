@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from criteria.times import HOUR
 
@@ -17,7 +18,9 @@ class Level(StrEnum):
     EMERGENCY = "emergency"
     UNKNOWN = "unknown"
 
-    @property
+    __hash__ = str.__hash__  # an enum's own is Python code, and levels are looked up for every alert
+
+    @cached_property
     def rank(self) -> int:
         """JMA's number, 2 to 5. `none` is 0 and `unknown` is -1."""
         return _RANKS[self]
@@ -37,6 +40,8 @@ class Zone(StrEnum):
     LOWLAND = "lowland"
     UPLAND = "upland"
     SEA = "sea"
+
+    __hash__ = str.__hash__
 
 
 class Status(StrEnum):

@@ -67,6 +67,7 @@ def _crowded(inbox: Inbox, joined: Joined) -> Mask:
     odd = inbox.is_reading & (inbox.time % (10 * MINUTE) != 0)
     if not odd.any():
         return crowded
+    joined.stations.tidy()
     log, held = joined.stations.series.timed, joined.stations.forecasts
     rows = np.flatnonzero(odd)
     site, time, is_forecast = inbox.site[rows], inbox.time[rows], inbox.is_forecast[rows]

@@ -37,9 +37,10 @@ class AreaAtPresent:
         }
         self._present = StepEvaluation.at_present(joined, NONE if self._now == NEVER else np.array([office]))
         self._truths: dict[int, int] = {}  # by row: its best true, or else its best false
-        for hazards in self._present.stages(
-            np.isin(np.arange(len(table.hazards)), list(self._hazards.values()))
-        ):
+        self._present.ask(
+            own := np.isin(np.arange(len(table.hazards)), list(self._hazards.values())), every_level=True
+        )
+        for hazards in self._present.stages(own):
             self._present.levels.note(vote := self._present.vote(hazards))
             for row, truth in sorted(
                 set(zip(row_of(vote.ballots.voter).tolist(), vote.ballots.truth.tolist(), strict=True))
@@ -99,16 +100,16 @@ class AreaAtPresent:
         if self._table.is_annex_row[row]:
             if self._present.annex:
                 yield np.arange(len(hours)), self._present.annex[0].by_hour(row, hours)
-        elif (found := self._at_sites(row)) and found[0].timeline.forecast:
+        elif (found := self._at_sites(row)) and (leads := found[0].leads):
             evaluation, group = found
             samples = evaluation.samples(group)
-            _, times, truth = evaluation.ahead(
-                group, samples.member, evaluation.outlook(samples.place, DAY), samples.member
+            _, times, truth = leads.ahead(
+                group, samples.member, leads.outlook(samples.place, DAY), samples.member
             )
             yield hours.searchsorted(times).clip(None, len(hours) - 1), truth
 
     def _explain(self, rule: Rule, findings: dict[int, Finding]) -> Explanation:
-        own = {row: finding for row, finding in findings.items() if self._table.tests[row].rule == rule}
+        own = {row: finding for row, finding in findings.items() if self._table.tests[row].rule is rule}
         checks: list[Check] = []
         for row, finding in own.items():
             for place, evidence in enumerate(finding.evidence):
@@ -135,7 +136,7 @@ class AreaAtPresent:
         if not isinstance(leaf.node, RowCompare) or not (found := self._at_sites(row)):
             return []
         timeline, place = found[0].timeline, found[0].timeline.first_point[leaf.site : leaf.site + 1]
-        ahead = found[0].outlook(place, DAY).points.time if timeline.forecast else NONE
+        ahead = found[0].leads.outlook(place, DAY).points.time if found[0].leads else NONE
         times = distinct(
             [
                 np.arange((self._now - DAY) // HOUR + 1, self._now // HOUR + 1) * HOUR,
@@ -167,7 +168,7 @@ def suspects(joined: Joined, office: int) -> list[Suspect]:
     """Each station's newest values that a sensor check doubts, for as long as a day."""
     log, sites, found = joined.stations.series.timed, joined.table.sites_of(office), []
     for element in (element for element in CHECKED if element in log.columns):
-        rows = log.columns[element].latest[log.last_rows[sites]].astype(np.int64)
+        rows = log.columns[element].latest[log.last_rows[sites]]
         measured, times = log.measure(element, rows), log.times(rows)
         for place in np.flatnonzero(
             (measured.flags != 0) & (times > joined.states[office].clocks.judged - DAY)

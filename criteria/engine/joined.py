@@ -12,7 +12,7 @@ from criteria.engine.stations import Stations
 from criteria.evaluation.instruments import Instruments
 from criteria.evaluation.table import RuleTable
 from criteria.evaluation.votes import place_of, row_of, voters
-from criteria.levels.in_force import Levels
+from criteria.levels.in_force import NOT_IN_PLAY, Levels
 from criteria.levels.silences import Silences
 from criteria.series.forecasts import FROM_GRID, ForecastIndex
 from criteria.times import HOUR
@@ -34,6 +34,7 @@ class Joined:
         self.steps_judged = [0] * len(
             self.states
         )  # so that what is shown of an office is worked out only once
+        self.ever_decided: Mask | None = None  # by hazard
         self._cells: dict[int, OfficeCells] = {}
         for office, state in enumerate(self.states):
             if state.has_tiles and FROM_GRID not in state.arrays.stations.forecasts.source:
@@ -69,7 +70,9 @@ class Joined:
         clocks, silences, rows = self.clocks, self.silences, row_of(self.silences.voter)
         self.due = self.due[time_of(self.due) > clocks.take(group_of(self.due))]
         waits = np.maximum(silences.sound, silences.any) > clocks.take(self.table.office_of_row.take(rows))
-        self.silences = silences.only(waits | self.levels.has_state.take(self.table.hazard_of_row.take(rows)))
+        self.silences = silences.only(
+            waits | (self.levels.highest.take(self.table.hazard_of_row.take(rows)) != NOT_IN_PLAY)
+        )
 
     def instruments(self, forecast: ForecastIndex | None) -> Instruments:
         bits = self.stations.element_bits(forecast)

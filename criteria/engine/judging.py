@@ -15,7 +15,7 @@ from criteria.engine.moments import expect, moments, most_steps
 from criteria.engine.offices import Offices
 from criteria.engine.outcome import Outcome
 from criteria.engine.stations import forecasts_of
-from criteria.engine.status import note_decided
+from criteria.engine.status import note_decided, undecided
 from criteria.engine.step_evaluation import StepEvaluation
 from criteria.engine.storing import drop_repeats, move_clocks, store_observations, store_others
 from criteria.evaluation.timeline import Steps, Updates
@@ -61,6 +61,7 @@ class Judging:
 
     def judge_again(self, offices: Ints, times: Ints) -> None:
         """With nothing new."""
+        self._joined.stations.tidy()
         self._judge(
             StepEvaluation.of(self._joined, Steps(offices, times, len(self._joined.states))), None, NONE
         )
@@ -79,6 +80,7 @@ class Judging:
 
         # 2. Store what is new. What came too late to stand is looked at before and after.
         joined, late_tiles = self._joined, list[LateTile]()
+        joined.stations.tidy()
         run = store_others(joined, drop_repeats(joined, run), late_tiles, self.outcome)
         if not len(run.inbox):
             return
@@ -123,7 +125,10 @@ class Judging:
     def _judge(self, evaluation: StepEvaluation, inbox: Inbox | None, step_of_row: Ints) -> None:
         joined, steps = self._joined, evaluation.steps
         evaluation.read_grids(self._tending_of_grids(steps, inbox, step_of_row))
-        for hazards in evaluation.stages(np.ones(len(joined.table.hazards), bool)):
+        evaluation.screen()
+        if self._notes_decided:
+            evaluation.ask(undecided(self._offices, evaluation))
+        for hazards in evaluation.stages():
             vote = evaluation.vote(hazards)
             joined.silences = vote.silences
             evaluation.levels.follow(vote)
@@ -131,6 +136,8 @@ class Judging:
         if self._notes_decided:
             self.outcome.decided |= note_decided(self._offices, evaluation)
 
+        if evaluation.stations.leads:
+            evaluation.stations.leads.keep()
         joined.stations.keep(evaluation.stations.timeline)
         for office in np.flatnonzero(steps.count).tolist():
             state = joined.states[office]

@@ -16,6 +16,7 @@ from criteria.engine.joined import Joined
 from criteria.engine.office_cells import OfficeCells
 from criteria.engine.step_evaluation import StepEvaluation
 from criteria.evaluation.layout import LEVELS
+from criteria.evaluation.screening import may_be_met
 from criteria.evaluation.timeline import Steps, Timeline
 from criteria.evaluation.truth import UNKNOWN
 from criteria.evaluation.votes import row_of
@@ -84,7 +85,8 @@ class LateReadings:
             sites = (
                 group.site[None] if group.references is None else np.vstack([group.site, group.references])
             )
-            if len(members := np.flatnonzero(self._is_late.take(sites).any(axis=0))):
+            members = np.flatnonzero(self._is_late.take(sites).any(axis=0))
+            if len(members := may_be_met(stations.evaluator, group, members, timeline.points)):
                 samples = stations.samples(group[members])
                 true = samples.only(np.flatnonzero(stations.truth(samples) > UNKNOWN))
                 found.append((true.group.row[true.member], true.points.step[true.place]))

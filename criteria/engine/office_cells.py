@@ -6,7 +6,6 @@ import numpy as np
 
 from criteria.arrays import Ints, Mask
 from criteria.evaluation.annex_cells import AnnexCriteria, AnnexEvaluation
-from criteria.evaluation.shapes import is_local
 from criteria.evaluation.table import RuleTable
 from criteria.evaluation.votes import Votes
 from criteria.evaluation.weather_cells import CellRows, WeatherEvaluation
@@ -44,7 +43,7 @@ class OfficeCells:
     def own_weather_votes(self, evaluation: WeatherEvaluation, now: int, awaited: Ints) -> Votes:
         """Of the rows that the cells' own series decide."""
         if "weather" not in (kept := self._kept_at(now)):
-            groups = (each for each in evaluation.groups if is_local(each[0].shape.condition))
+            groups = (each for each in evaluation.groups if each[0].shape.is_local)
             kept["weather"] = Votes.join(part for each in groups for part in evaluation.votes(*each, awaited))
         return kept["weather"]
 
@@ -53,7 +52,7 @@ class OfficeCells:
         votes: list[Votes] = []
         for group, elements in evaluation.groups:
             members = np.flatnonzero(hazards[self.table.hazard_of_row[group.row]])
-            if len(members) and not is_local(group.shape.condition):
+            if len(members) and not group.shape.is_local:
                 votes += evaluation.votes(group[members], elements, awaited)
         return Votes.join(votes)
 

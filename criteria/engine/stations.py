@@ -7,17 +7,19 @@ from itertools import repeat
 import numpy as np
 
 from criteria import limits
-from criteria.arrays import Floats, Ints, Mask, firsts, owners, ranges
+from criteria.arrays import FOREVER, Floats, Ints, Mask, firsts, owners, ranges
+from criteria.evaluation.leads import KeptLeads
 from criteria.evaluation.table import RuleTable
 from criteria.evaluation.timeline import Newest, Steps, Timeline, Updates
 from criteria.records.elements import TIMED_ELEMENTS, bits_of
 from criteria.records.readings import Readings
 from criteria.rules.settings import FORECAST_LIFE, overrides, setting
 from criteria.series import days
-from criteria.series.forecasts import FROM_GRID, ForecastIndex, Forecasts
+from criteria.series.forecasts import ALREADY, FROM_GRID, STILL, ForecastIndex, Forecasts
 from criteria.series.log import ReadingLog, Rows
 from criteria.series.normals import DAYS_IN_CALENDAR
 from criteria.series.observations import NewReadings, Observations
+from criteria.series.past import Past
 from criteria.series.points import LateValues, Series
 from criteria.series.sensor_checks import SETTINGS
 from criteria.times import NEVER
@@ -73,14 +75,16 @@ class Stations:
             if f"{element} time" in self._by_site
         }
         logs = (ReadingLog(size, Rows.join(parts)) for parts in (timed, daily))
-        self.series = Series(next(logs), next(logs), _normals(table), self._late)
+        self.series = Series(next(logs), next(logs), _normals(table), self._late, Past(keeps_hours=True))
         settings = _settings(table)
         self.observations, self.forecast_life = (
             Observations(self.series, settings),
             settings[FORECAST_LIFE].astype(np.int64),
         )
         self.forecasts = Forecasts.join(forecasts)
-        self._folded_until = np.full(len(stored), NEVER)
+        self.leads = KeptLeads(table.site_of_row, size)
+        self._steady: tuple[ForecastIndex, int] | None = None  # with when its first run ages out
+        self._folded_until, self._is_tidy, self._needs_folding = np.full(len(stored), NEVER), True, False
 
         self._number = {id_: number for number, id_ in enumerate(dict.fromkeys(table.stations), 1)}
         numbers = np.array([self._number[id_] for id_ in table.stations], np.int64)
@@ -90,6 +94,7 @@ class Stations:
         )
 
     def stored(self, office: int) -> StoredStations:
+        self.tidy()
         sites = self.table.sites_of(office)
         own = self.forecasts[np.flatnonzero(self.table.office_of_site[self.forecasts.site] == office)]
         by_site = {name: values[sites].copy() for name, values in sorted(self._by_site.items())}
@@ -148,17 +153,18 @@ class Stations:
     ) -> Timeline:
         """`new` are forecasts that arrive at some of the steps. `keep` stores them."""
         index, office_of = None, self.table.office_of_site
-        if len(forecasts := Forecasts.join([self.forecasts, new])) or has_other_forecasts:
-            since = np.append(steps.first.take(office_of.take(self.forecasts.site)), arriving_at)
-            until = steps.reaching(
-                office_of.take(forecasts.site), forecasts.issued + self.forecast_life.take(forecasts.site)
-            )
-            index = ForecastIndex(forecasts, since, until, steps.time)
+        if len(new) or len(self.forecasts) or has_other_forecasts:
+            index = self._index(steps, new, arriving_at)
         return Timeline(self.series, steps, office_of, self.newest, updates, index)
 
+    def revise(self, sites: Ints) -> None:
+        """What was worked out from the past of these sites no longer holds."""
+        self.series.past.forget(sites)
+        self.leads.forget(sites)
+
     def keep(self, timeline: Timeline) -> None:
-        """Move on to the last step, and drop what no window can need from there."""
-        steps, office_of = timeline.steps, self.table.office_of_site
+        """Move on to the last step."""
+        steps = timeline.steps
         sites = np.flatnonzero(timeline.counts)
         last = timeline.first_point[sites] + timeline.counts[sites] - 1
         self.newest.time[sites], self.newest.arrived[sites] = (
@@ -166,16 +172,26 @@ class Stations:
             timeline.arrived[last],
         )
         last_step = steps.first + steps.count - 1
-        if timeline.forecast:
-            self.forecasts = timeline.forecast.remaining(
-                last_step.take(office_of.take(timeline.forecast.forecasts.site))
-            )
+        if timeline.forecast and not (
+            self._steady and self._steady[0].forecasts is timeline.forecast.forecasts
+        ):
+            self.forecasts = timeline.forecast.remaining()
 
         offices = np.flatnonzero(steps.count)
         cut = days.end_of(days.day_at(steps.time[last_step[offices]] - self.table.history[offices]) - 1)
-        if (cut > self._folded_until[offices]).any():
-            self._folded_until[offices] = cut
-            self.observations.fold(self._folded_until.take(office_of))
+        self._is_tidy, self._needs_folding = (
+            False,
+            self._needs_folding or bool((cut > self._folded_until[offices]).any()),
+        )
+        self._folded_until[offices] = cut
+
+    def tidy(self) -> None:
+        """Drop what no window can need. It can take a while, so it waits until the alerts have gone out."""
+        if self._needs_folding:
+            self.observations.fold(self._folded_until.take(self.table.office_of_site))
+        if not self._is_tidy:
+            self.series.timed.make_room()
+        self._is_tidy, self._needs_folding = True, False
 
     def element_bits(self, forecast: ForecastIndex | None) -> Ints:
         """By site: the elements that it has lately reported, or has a forecast of."""
@@ -188,6 +204,29 @@ class Stations:
             counted = ~runs.from_grid | (bits[runs.site] != 0)
             np.bitwise_or.at(bits, runs.site[counted], runs.element_bits[counted])
         return bits
+
+    def _index(self, steps: Steps, new: Forecasts, arriving_at: Ints) -> ForecastIndex:
+        """While no run arrives or ages out, it is the same one."""
+        if (
+            self._steady
+            and self._steady[0].forecasts is self.forecasts
+            and not len(new)
+            and steps.time.max(initial=NEVER) < self._steady[1]
+        ):
+            return self._steady[0].at(steps.time)
+        forecasts = Forecasts.join([self.forecasts, new]) if len(new) else self.forecasts
+        office, aged = (
+            self.table.office_of_site.take(forecasts.site),
+            forecasts.issued + self.forecast_life.take(forecasts.site),
+        )
+        until = steps.reaching(office, aged)
+        until[until == (steps.first + steps.count).take(office)] = STILL
+        index = ForecastIndex(
+            forecasts, np.append(np.full(len(self.forecasts), ALREADY), arriving_at), until, steps.time
+        )
+        is_steady = not len(new) and (until == STILL).all() and index.remaining() is forecasts
+        self._steady = (index, int(aged.min(initial=FOREVER))) if is_steady else None
+        return index
 
     def has_normals(self, element: str) -> Mask:
         has = self.series.daily.has(f"{element}_normal")

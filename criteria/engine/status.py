@@ -1,7 +1,5 @@
 """Which hazards have the data to be judged. It is worked out when it is asked for, for all offices at once."""
 
-from itertools import compress
-
 import numpy as np
 
 from criteria.arrays import Mask
@@ -73,7 +71,8 @@ class Statuses:
         stale = np.flatnonzero((np.array(self._as_of) != joined.steps_judged) & (joined.clocks != NEVER))
         self._as_of = joined.steps_judged.copy()
         present = StepEvaluation.at_present(joined, stale)
-        for hazards in present.stages(np.ones(len(self._decided), bool)):
+        present.ask(joined.instruments(present.stations.timeline.forecast).can_fire | present.judged_on_grids)
+        for hazards in present.stages():
             present.levels.note(present.vote(hazards))
         is_stale = (present.steps.count > 0)[joined.table.office_of_hazard]
         decided, unable = decided_and_unable(present)
@@ -99,14 +98,22 @@ def decided_and_unable(evaluation: StepEvaluation) -> tuple[Mask, Mask]:
     return decided, unable
 
 
+def undecided(offices: Offices, evaluation: StepEvaluation) -> Mask:
+    """The hazards that have never had the data, and now may."""
+    joined, table = evaluation.joined, evaluation.table
+    if joined.ever_decided is None:
+        joined.ever_decided = np.array([hazard.key in offices.ever_decided for hazard in table.hazards], bool)
+    may = joined.instruments(evaluation.stations.timeline.forecast).can_fire | evaluation.judged_on_grids
+    return may & ~joined.ever_decided
+
+
 def note_decided(offices: Offices, evaluation: StepEvaluation) -> set[str]:
     """Those that have the data for the first time."""
-    decided = decided_and_unable(evaluation)[0]
-    new = {
-        hazard.key for hazard in compress(evaluation.table.hazards, decided.tolist())
-    } - offices.ever_decided
-    offices.ever_decided |= new
-    return new
+    ever = evaluation.joined.ever_decided
+    assert ever is not None
+    ever[new := np.flatnonzero(decided_and_unable(evaluation)[0] & ~ever)] = True
+    offices.ever_decided |= (keys := {evaluation.table.hazards[hazard].key for hazard in new.tolist()})
+    return keys
 
 
 def _slice(joined: Joined, office: int) -> slice:

@@ -5,21 +5,22 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from criteria.arrays import NONE, Ints, Mask, distinct
+from criteria.arrays import FOREVER, NONE, Ints, Mask, distinct
 from criteria.engine.joined import Joined
 from criteria.engine.office_cells import OfficeCells
 from criteria.evaluation.annex_cells import AnnexEvaluation
 from criteria.evaluation.area_wide import AreaWideFacts
 from criteria.evaluation.evaluate import Samples
 from criteria.evaluation.evidence import EvidenceReader, Finding
-from criteria.evaluation.layout import NO_SITE
+from criteria.evaluation.layout import LEVELS, NO_SITE
+from criteria.evaluation.screening import area_allows
 from criteria.evaluation.sites import SiteEvaluation
 from criteria.evaluation.timeline import NO_UPDATES, Steps, Timeline, Updates
 from criteria.evaluation.truth import UNKNOWN
 from criteria.evaluation.votes import Votes, row_of, voters
 from criteria.evaluation.weather_cells import WeatherEvaluation
 from criteria.levels.alerts import Question
-from criteria.levels.in_force import LevelsAtSteps
+from criteria.levels.in_force import NOT_IN_PLAY, LevelsAtSteps
 from criteria.levels.vote import Ballots, Vote
 from criteria.series.forecasts import Forecasts
 from criteria.times import NEVER
@@ -29,10 +30,10 @@ class StepEvaluation:
     def __init__(self, joined: Joined, timeline: Timeline) -> None:
         self.joined, self.table, self.steps = joined, joined.table, timeline.steps
         self.levels = LevelsAtSteps(joined.levels, self.steps)
-        self.facts = AreaWideFacts(
-            self.table, timeline, [state.notices for state in joined.states], self.levels
-        )
-        self.stations = SiteEvaluation(timeline, self.facts)
+        self.in_play = joined.levels.highest.copy()
+        notices = [state.notices for state in joined.states]
+        self.facts = AreaWideFacts(self.table, timeline, notices, self.levels, self.in_play)
+        self.stations = SiteEvaluation(timeline, self.facts, self.table.group_of_shape, joined.stations.leads)
         self.annex: dict[int, AnnexEvaluation] = {}  # by step
         self.weather: dict[int, WeatherEvaluation] = {}  # by office
         self.on_grids = Ballots.join([])
@@ -54,6 +55,7 @@ class StepEvaluation:
     @staticmethod
     def at_present(joined: Joined, offices: Ints) -> "StepEvaluation":
         """The last step of each, again."""
+        joined.stations.tidy()
         present = StepEvaluation.of(joined, Steps(offices, joined.clocks[offices], len(joined.states)))
         present.read_grids()
         return present
@@ -82,17 +84,68 @@ class StepEvaluation:
         self.on_grids = Ballots.join([self.on_grids, Ballots.of_steps(votes)])
         self._make_room(office)
 
-    def stages(self, wanted: Mask) -> Iterator[Ints]:
-        """The hazards among `wanted` that have steps, each after those that it depends on."""
-        hazards = np.flatnonzero(wanted & (self.steps.count > 0).take(self.table.office_of_hazard))
-        stages = self.table.stage.take(hazards)
+    @property
+    def judged_on_grids(self) -> Mask:
+        """By hazard: those of which the grids in hand may say something."""
+        found, ballots = np.zeros(len(self.table.hazards), bool), self.on_grids
+        found[
+            self.table.hazard_of_row[row_of(ballots.voter.repeat(ballots.counts)[ballots.truth != UNKNOWN])]
+        ] = True
+        for group, _ in (each for weather in self.weather.values() for each in weather.groups):
+            found[self.table.hazard_of_row[group.row]] = True
+        return found
+
+    def screen(self) -> None:
+        """Put in play the levels that wait on a silent voter, and those that may be met."""
+        table, on_grids = self.table, self.on_grids
+        self._put_in_play(
+            [
+                row_of(self.joined.silences.voter),
+                row_of(on_grids.voter.repeat(on_grids.counts)[on_grids.truth > UNKNOWN]),
+            ]
+        )
+        if self.stations.leads:
+            self._put_in_play([np.flatnonzero(self.joined.stations.leads.first_true != FOREVER)])
+        on_cells = [
+            group for each in self.weather.values() for group, _ in each.groups if not group.shape.is_local
+        ]
+        for stage in range(table.stages):
+            groups = (group for group in table.groups if group.shape.depends_on_levels == (stage > 0))
+            self._put_in_play(
+                [
+                    *map(self.stations.may_be_met, groups),
+                    *(area_allows(self.facts, g.shape, g.row) for g in on_cells),
+                ]
+            )
+
+    def ask(self, hazards: Mask, every_level: bool = False) -> None:
+        """Put these in play too."""
+        asked = LEVELS - 1 if every_level else self.table.lowest_level
+        np.maximum(self.in_play, asked, out=self.in_play, where=hazards)
+
+    def stages(self, among: Mask | bool = True) -> Iterator[Ints]:
+        """The hazards in play that have steps, and before them those whose levels they ask about."""
+        table, (asking, asked) = self.table, self.table.prerequisites
+        wanted = (self.in_play != NOT_IN_PLAY) & among & (self.steps.count > 0).take(table.office_of_hazard)
+        for _ in range(1, table.stages):
+            wanted[asked[wanted.take(asking)]] = True
+        self.ask(wanted)
+        hazards = np.flatnonzero(wanted)
+        stages = table.stage.take(hazards)
         return (hazards[stages == stage] for stage in distinct([stages]).tolist())
+
+    def _put_in_play(self, rows: list[Ints]) -> None:
+        every = np.concatenate([NONE, *rows])
+        np.maximum.at(self.in_play, self.table.hazard_of_row.take(every), self.table.level_of_row.take(every))
 
     def vote(self, hazards: Ints) -> Vote:
         return Vote(self.table, self.steps, hazards, self.ballots(hazards), self.joined.silences)
 
     def ballots(self, hazards: Ints) -> Ballots:
-        rows, wanted = self.table.rows_in(hazards), np.zeros(len(self.table.hazards), bool)
+        rows, wanted = (
+            self.table.rows_in(hazards, self.in_play.take(hazards)),
+            np.zeros(len(self.table.hazards), bool),
+        )
         wanted[hazards] = True
         parts = [
             self.on_grids.only(np.flatnonzero(wanted[self.table.hazard_of_row[row_of(self.on_grids.voter)]]))

@@ -41,6 +41,8 @@ def store_others(joined: Joined, run: Run, late: list[LateTile], outcome: Outcom
             run.present.item(row),
             run.inbox.others[run.inbox.item[row]],
         )
+        if not isinstance(record, Tile) or record.element in WEATHER_ELEMENTS:
+            joined.stations.leads.forget(joined.table.sites_of(office))
         try:
             if not isinstance(record, Tile):
                 _store_notice(joined, office, record)
@@ -75,6 +77,7 @@ def store_observations(joined: Joined, run: Run, outcome: Outcome) -> None:
 
     stations.behind[inbox.site[rows[~run.is_revision[rows]]]] = 0
     if len(revised := np.flatnonzero(run.is_revision)):
+        stations.revise(inbox.site[revised])
         note_stations_behind(stations, inbox[revised], run.present[revised], outcome)
         # Every row of these steps, so that a site's lag is known before its other late values are noted.
         rows = rows[np.isin(run.step[rows], run.step[revised])]

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from criteria.arrays import Floats, Ints
+from criteria.arrays import Floats, Ints, Mask
 from criteria.evaluation.evidence import Finding
 from criteria.evaluation.shapes import AreaWide
 from criteria.evaluation.table import RuleTable
@@ -29,6 +29,8 @@ class LevelsInForce(Protocol):
     def in_force(self, hazards: Ints, steps: Ints) -> Truth:
         """[hazard, level]: true as it was met if that level or a higher is in force, else false or unknown."""
 
+    def in_force_at(self, hazard: int, step: int) -> list[int]: ...
+
     def doubt(self, hazard: int, step: int) -> tuple[list[str], bool]:
         """The estimates that its last alert by then rested on, and whether it rested on a suspect value."""
 
@@ -39,6 +41,7 @@ class AreaWideFacts:
     stations: Timeline
     notices: Sequence[Notices]  # by office
     levels: LevelsInForce
+    in_play: Ints  # by hazard: the highest level that may be in force at some step
 
     def truth(self, node: AreaWide, rows: Ints, points: Points) -> Truth:
         if isinstance(node, c.InForce):
@@ -54,15 +57,27 @@ class AreaWideFacts:
                 truth[own] = self._cyclones(node, office, rows[own], self._times(points)[own])
         return truth
 
+    def may_hold(self, node: AreaWide, rows: Ints) -> Mask:
+        if isinstance(node, c.InForce):
+            return self.in_play.take(self.table.dependencies[node.hazard].take(rows)) >= RAISED_LEVELS.index(
+                node.level
+            )
+        if isinstance(node, c.CycloneNear):
+            by_office = np.array([bool(notices.cyclones) for notices in self.notices])
+        else:
+            gauges = self.stations.office_of_site[self.stations.points.series.timed.has("snow_depth")]
+            by_office = np.bincount(gauges, minlength=len(self.notices)) >= FEWEST_SNOW_GAUGES
+        return by_office.take(self.table.office_of_row.take(rows))
+
     def foreseen_until(self, offices: Ints) -> Ints:
         return self._foreseen.take(offices)
 
     def evidence(self, node: AreaWide, row: int, points: Points, place: int) -> Finding:
         area, office = self.table.hazard_at(row).area, self.table.office_of_row.item(row)
-        point, finding = points[np.array([place])], Finding(UNKNOWN)
+        finding, step = Finding(UNKNOWN), points.step.item(place)
         if isinstance(node, c.InForce):
-            hazard = self.table.dependencies[node.hazard][row : row + 1]
-            grades = self.levels.in_force(hazard, point.step)[0].tolist()
+            hazard = self.table.dependencies[node.hazard].item(row)
+            grades = self.levels.in_force_at(hazard, step)
             ranks = [
                 level.rank for level, grade in zip(RAISED_LEVELS, grades, strict=True) if grade > UNKNOWN
             ]
@@ -70,15 +85,15 @@ class AreaWideFacts:
             title = area.hazard(node.hazard).titles(node.level)[0]
             finding.evidence.append(_evidence("level", rank, ">=", node.level.rank, "", title))
             if grades[RAISED_LEVELS.index(node.level)] == DOUBTFUL_TRUE:
-                finding.assumptions, finding.suspect = self.levels.doubt(hazard.item(), point.step.item())
+                finding.assumptions, finding.suspect = self.levels.doubt(hazard, step)
         elif isinstance(node, c.RecordSnowDepth):
-            excess = self._over_record_depth(office, point)
+            excess = self._over_record_depth(office, points[np.array([place])])
             reached, needed = int((excess >= 0).sum()), _gauges_needed(node, len(excess))
             finding.evidence.append(
                 _evidence("record_snow_gauges", reached, ">=", needed, "", f"of {len(excess)} gauges")
             )
         else:
-            standing = self.notices[office].cyclones_at(self._times(point).item())
+            standing = self.notices[office].cyclones_at(self._times(points).item(place))
             finding.evidence.append(_of_cyclones(node, area, standing))
         return finding
 

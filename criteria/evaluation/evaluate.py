@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from criteria.arrays import Floats, Ints, Mask, owners, ranges
+from criteria.arrays import NONE, Floats, Ints, Mask, owners, ranges
 from criteria.evaluation import truth as t
 from criteria.evaluation.shapes import AreaWide, RowCompare, allows
 from criteria.evaluation.table import RuleGroup
@@ -33,6 +33,12 @@ _UNLESS = _IF_REPORTED[::-1].copy()
 class AreaFacts(Protocol):
     def truth(self, node: AreaWide, rows: Ints, points: Points) -> Truth:
         """What holds for each row's whole area, at each point."""
+
+    def may_hold(self, node: AreaWide, rows: Ints) -> Mask:
+        """False only where it is true at no point."""
+
+    def foreseen_until(self, offices: Ints) -> Ints:
+        """How far each office's forecasts of cyclones reach."""
 
 
 class Samples(NamedTuple):
@@ -106,18 +112,34 @@ class Evaluator:
         points = self.timeline.elsewhere(points[place], group.references[node.column].take(member))
         return Samples(group, member, points, np.arange(len(member)))
 
+    def left_to_forecast(self, node: RowCompare, points: Points, places: Ints, unknown: Mask) -> Ints:
+        if not self.timeline.forecast or points.series.forecast or points.span is Span.READING:
+            return NONE
+        open_ = np.flatnonzero(unknown)
+        return (
+            open_[self.timeline.is_forecast(points, places[open_], node.element_bits)]
+            if len(open_)
+            else open_
+        )
+
+    def counting_from(self, node: c.DaysRunning, points: Points) -> Points:
+        """Days that are to be "seen" count from the present, however far ahead the lead looks."""
+        if node.then and points.series.forecast and points.span is Span.MOMENT:
+            return points.once("present", lambda: points.moved(self.timeline.steps.time.take(points.step)))
+        return points
+
     def _compare(self, node: RowCompare, samples: Samples) -> Trace:
         """Where observations cannot decide, the forecast stands in."""
         group, member, points, place = samples = self.at_its_site(node, samples)
         threshold = group.thresholds[node.column].take(member)
         measured = measure(points, node.measured, place)
         truth = _graded(node, measured, threshold)
-        if self.timeline.forecast and not points.series.forecast and points.span is not Span.READING:
-            open_ = np.flatnonzero(truth == UNKNOWN)
-            if len(open_ := open_[self.timeline.is_forecast(points, place[open_], node.element_bits)]):
-                forecast = measure(self.timeline.with_forecast(points), node.measured, place[open_])
-                truth[open_] = t.as_forecast(_graded(node, forecast, threshold[open_]))
-                measured = measured.with_(open_, forecast) if self.thorough else measured
+        if self.timeline.forecast and len(
+            open_ := self.left_to_forecast(node, points, place, truth == UNKNOWN)
+        ):
+            forecast = measure(self.timeline.with_forecast(points), node.measured, place[open_])
+            truth[open_] = t.as_forecast(_graded(node, forecast, threshold[open_]))
+            measured = measured.with_(open_, forecast) if self.thorough else measured
         return Trace(node, samples, truth, measured=measured)
 
     def _all(
@@ -194,11 +216,7 @@ class Evaluator:
         return Trace(node, samples, hours.truth[best], hours.parts, part_of=hours.part_of[best])
 
     def _days_running(self, node: c.DaysRunning, samples: Samples) -> Trace:
-        points, seen = samples.points, int(node.days)
-        if node.then and points.series.forecast and points.span is Span.MOMENT:
-            # Days that are to be "seen" count from the present, however far ahead the lead looks.
-            present = points.once("present", lambda: points.moved(self.timeline.steps.time.take(points.step)))
-            points = present
+        points, seen = self.counting_from(node, samples.points), int(node.days)
 
         def run(offsets: range) -> Trace:
             latest_first = sorted(offsets, key=abs)

@@ -26,7 +26,7 @@ class Instruments:
         )  # heard: a station of its has reported
         self._by_site: dict[tuple[str, bool], Mask] = {}
         self._lacks: dict[object, tuple[str, ...]] = {}
-        for _ in range(table.stage.max(initial=0) + 1):  # a hazard may wait on another's level
+        for _ in range(table.stages):  # a hazard may wait on another's level
             for group in table.groups:
                 hazards = table.hazard_of_row.take(group.row)
                 possible = allows(group.shape.condition, partial(self._is_measured, group))

@@ -36,8 +36,12 @@ class RowCompare(c.Compare):
         return ways_to(self.quantity, self.estimates)
 
     @cached_property
+    def elements(self) -> frozenset[str]:
+        return frozenset(element for way in self.ways for element in way)
+
+    @cached_property
     def element_bits(self) -> int:
-        return bits_of(element for way in self.ways for element in way)
+        return bits_of(self.elements)
 
 
 class Shaped(NamedTuple):

@@ -8,8 +8,22 @@ from itertools import chain
 import numpy as np
 
 from criteria import limits
-from criteria.arrays import NONE, Floats, Ints, Mask, changes, firsts, owners, ranges
-from criteria.evaluation.layout import LEVELS, NO_SITE, AreaHazard, OfficeLayout, RowTest, Shape
+from criteria.arrays import (
+    NONE,
+    Floats,
+    Ints,
+    Mask,
+    changes,
+    distinct,
+    firsts,
+    group_of,
+    keyed,
+    owners,
+    ranges,
+    time_of,
+)
+from criteria.evaluation.layout import LEVELS, NO_SITE, AreaHazard, OfficeLayout
+from criteria.evaluation.rows import RowTest, Shape
 from criteria.rules import conditions as c
 from criteria.times import HOUR
 from criteria.vocabulary import RAISED_LEVELS
@@ -71,6 +85,7 @@ class RuleTable:
         self.is_judged: Mask = by_level.reshape(-1, LEVELS).sum(axis=1) > 0
         self.lowest_level = self.has_rows.argmax(axis=1)
         self.stage = np.array([hazard.stage for hazard in self.hazards], np.int64)
+        self.stages = int(self.stage.max(initial=0)) + 1
 
     def sites_of(self, office: int) -> slice:
         return slice(*self._site_bounds[office : office + 2])
@@ -88,9 +103,9 @@ class RuleTable:
             hazards * LEVELS + levels + 1
         ]
 
-    def rows_in(self, hazards: Ints) -> Ints:
-        first = self._level_bounds[hazards * LEVELS]
-        return ranges(first, self._level_bounds[(hazards + 1) * LEVELS] - first)
+    def rows_in(self, hazards: Ints, highest_levels: Ints) -> Ints:
+        first = self._level_bounds.take(hazards * LEVELS)
+        return ranges(first, self._level_bounds.take(hazards * LEVELS + highest_levels + 1) - first)
 
     def rows_of_office(self, office: int) -> Ints:
         hazards = self.hazards_of(office)
@@ -120,10 +135,14 @@ class RuleTable:
         """Of the rows at stations."""
         return list(self.grouped(np.flatnonzero(self.site_of_row != NO_SITE)))
 
+    @cached_property
+    def group_of_shape(self) -> dict[Shape, RuleGroup]:
+        return {group.shape: group for group in self.groups}
+
     def groups_of(self, rows: Ints) -> Iterator[RuleGroup]:
         """Of some rows at stations, which are in rising order."""
-        group, member = self._places[:, rows]
-        order = group.argsort(kind="stable")
+        group, member = self._places.take(rows, axis=1)
+        order = group.astype(np.uint16).argsort(kind="stable")
         for places in np.split(order, np.flatnonzero(changes(group[order]))[1:]) if len(rows) else ():
             yield self.groups[group[places[0]]][member[places]]
 
@@ -149,6 +168,15 @@ class RuleTable:
                 others = np.array([self.beside(hazard, name) for hazard in hazards.tolist()])
                 found.setdefault(name, np.full(len(self.tests), -1))[rows] = others[of_row]
         return found
+
+    @cached_property
+    def prerequisites(self) -> Ints:
+        """[hazard, one whose level it asks about][pair]"""
+        pairs = distinct(
+            keyed(self.hazard_of_row[others >= 0], others[others >= 0])
+            for others in self.dependencies.values()
+        )
+        return np.stack([group_of(pairs), time_of(pairs)])
 
     @cached_property
     def history(self) -> Ints:

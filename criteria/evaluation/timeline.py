@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from criteria import limits
-from criteria.arrays import NONE, Ints, Mask, changes, firsts, group_of, keyed, owners, ranges, time_of
-from criteria.series.forecasts import ForecastIndex
+from criteria.arrays import NONE, Ints, Mask, firsts, group_of, keyed, owners, ranges, time_of
+from criteria.series.forecasts import ALREADY, ForecastIndex
+from criteria.series.past import Past
 from criteria.series.points import Points, Series, Span
 from criteria.times import HOUR, NEVER
 
@@ -94,7 +95,10 @@ class Timeline:
     def in_hindsight(series: Series, steps: Steps, office_of_site: Ints) -> "Timeline":
         """Past steps, as if each reading had come on time."""
         timeline = Timeline(
-            replace(series, late={}), steps, office_of_site, Newest(*np.full((2, len(office_of_site)), NEVER))
+            replace(series, late={}, past=Past()),
+            steps,
+            office_of_site,
+            Newest(*np.full((2, len(office_of_site)), NEVER)),
         )
         timeline.points.seen = timeline.points.time
         return timeline
@@ -123,25 +127,42 @@ class Timeline:
     @cached_property
     def forecast_reach(self) -> tuple[Ints, Ints]:
         """For each point: the last time that its site's runs reach, and their elements as bits."""
-        last, bits = np.full(len(self.points), NEVER), np.zeros(len(self.points), np.int64)
-        if self.forecast:
-            runs = self.forecast.runs
-            counts = (runs.until - runs.since).clip(0)
-            places, run = ranges(self.place(runs.site, runs.since), counts), owners(counts)
-            # A grid continues what a station has observed. Alone, it speaks through the area's cells.
-            kept = np.flatnonzero(~runs.from_grid[run] | (self.points.seen[places] != NEVER))
-            np.maximum.at(last, places[kept], runs.last_time[run[kept]])
-            np.bitwise_or.at(bits, places[kept], runs.element_bits[run[kept]])
+        assert self.forecast
+        runs, (since, until) = self.forecast.runs, self._run_points
+        whole = (until - since == self.counts[runs.site]) & ~runs.from_grid
+        by_site = np.full(len(self.counts), NEVER), np.zeros(len(self.counts), np.int64)
+        np.maximum.at(by_site[0], runs.site[whole], runs.last_time[whole])
+        np.bitwise_or.at(by_site[1], runs.site[whole], runs.element_bits[whole])
+        last, bits = (each.repeat(self.counts) for each in by_site)
+
+        counts = (until - since).clip(0) * ~whole
+        places, run = ranges(since, counts), owners(counts)
+        # A grid continues what a station has observed. Alone, it speaks through the area's cells.
+        kept = np.flatnonzero(~runs.from_grid[run] | (self.points.seen[places] != NEVER))
+        np.maximum.at(last, places[kept], runs.last_time[run[kept]])
+        np.bitwise_or.at(bits, places[kept], runs.element_bits[run[kept]])
         return last, bits
 
     @cached_property
-    def outlook_changes(self) -> Mask:
-        """The points at which a site's future may look different: a new hour, hourly reading or run."""
-        new = changes(self.points.site, self.now // HOUR, self.points.seen // HOUR)
-        if self.forecast:
-            runs, (site, time) = self.forecast.runs, (f(self.forecast.off_hour) for f in (group_of, time_of))
-            passed = self.steps.reaching(self.office_of_site[site], time)
-            for sites, step in ((runs.site, runs.since), (runs.site, runs.until), (site, passed)):
-                places = self.place(sites, step)
-                new[places[places < len(new)]] = True
-        return new
+    def forecast_changes(self) -> Mask:
+        """The points at which a site's run arrives or ages out, or a time between full hours is passed."""
+        assert self.forecast
+        runs, (since, until), off_hour = self.forecast.runs, self._run_points, self.forecast.off_hour
+        site, ends = group_of(off_hour), self.first_point + self.counts
+        passed = self.place(site, self.steps.reaching(self.office_of_site[site], time_of(off_hour)))
+        changed = np.zeros(len(self.points), bool)
+        changed[since[runs.since != ALREADY]] = True
+        changed[until[until < ends[runs.site]]] = changed[passed[passed < ends[site]]] = True
+        return changed
+
+    @cached_property
+    def _run_points(self) -> tuple[Ints, Ints]:
+        """The points from and until which each run counts."""
+        assert self.forecast
+        runs = self.forecast.runs
+        first = self.first_point[runs.site]
+        since, until = (
+            self.place(runs.site, step).clip(first, first + self.counts[runs.site])
+            for step in (runs.since, runs.until)
+        )
+        return since, until

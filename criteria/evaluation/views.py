@@ -80,6 +80,6 @@ def daily_records(evaluator: Evaluator, points: Points) -> list[tuple[Points, In
 def _read_since(samples: Samples, times: Ints) -> Mask:
     points, leaves = samples.points, comparisons(samples.group.shape.condition)
     rows, read = points.row.take(samples.place), np.zeros(len(times), bool)
-    for element in {element for leaf in leaves for way in leaf.ways for element in way}:
+    for element in {element for leaf in leaves for element in leaf.elements}:
         read |= points.series.timed.newest_time(element, rows) > times
     return read

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from criteria.arrays import NONE, Ints, firsts, group_of, keyed, owners, ranges, time_of
+from criteria.evaluation.evaluate import AreaFacts
 from criteria.evaluation.evidence import AreaEvidence, EvidenceReader, Finding, nearness
-from criteria.evaluation.layout import NO_SITE, Shape
+from criteria.evaluation.layout import NO_SITE
+from criteria.evaluation.rows import Shape
 from criteria.evaluation.shapes import RowCompare, allows, comparisons
-from criteria.evaluation.sites import Facts, SiteEvaluation
+from criteria.evaluation.sites import SiteEvaluation
 from criteria.evaluation.table import RuleGroup, RuleTable
 from criteria.evaluation.timeline import Newest, Steps, Timeline
 from criteria.evaluation.truth import UNKNOWN, is_met
@@ -20,7 +22,7 @@ from criteria.records.alerts import CellValue
 from criteria.records.places import RIVER_LIMIT
 from criteria.records.tiles import SEA_ELEMENTS, reading_name
 from criteria.rules import conditions as c
-from criteria.series.forecasts import ForecastIndex
+from criteria.series.forecasts import ALREADY, STILL, ForecastIndex
 from criteria.series.names import ANOMALIES
 from criteria.vocabulary import Zone
 
@@ -77,7 +79,7 @@ class AtCells(NamedTuple):
 class WeatherEvaluation:
     """One office at its only step."""
 
-    def __init__(self, rows: CellRows, grids: OfficeGrids, steps: Steps, facts: Facts) -> None:
+    def __init__(self, rows: CellRows, grids: OfficeGrids, steps: Steps, facts: AreaFacts) -> None:
         self._rows, self._grids, self._steps, self._facts = rows, grids, steps, facts
         self.put_away()
 
@@ -164,8 +166,12 @@ class WeatherEvaluation:
     def _sites_of(self, elements: tuple[str, ...]) -> _Sites:
         if elements not in self._sites:
             cells, rows, steps = self._grids.cell_series(elements), self._rows, self._steps
-            since = np.full(len(cells.forecasts), steps.first[rows.office])
-            index = ForecastIndex(cells.forecasts, since, since + 1, steps.time) if len(since) else None
+            since = np.full(len(cells.forecasts), ALREADY)
+            index = (
+                ForecastIndex(cells.forecasts, since, np.full(len(since), STILL), steps.time)
+                if len(since)
+                else None
+            )
             offices, newest = np.full(len(cells.newest), rows.office), Newest(cells.newest, cells.arrived)
             evaluation = SiteEvaluation(
                 Timeline(cells.series, steps, offices, newest, forecast=index), self._facts
@@ -186,7 +192,7 @@ def _elements_for(shape: Shape, held: list[str]) -> tuple[str, ...]:
             return np.ones(1, bool)
         return np.array([leaf.quantity not in ANOMALIES and any(names.issuperset(way) for way in leaf.ways)])
 
-    read = {element for leaf in comparisons(shape.condition) for way in leaf.ways for element in way}
+    read = {element for leaf in comparisons(shape.condition) for element in leaf.elements}
     return tuple(name for name in held if reading_name(name) in read) * bool(
         allows(shape.condition, can_be_had).item()
     )

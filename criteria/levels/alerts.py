@@ -140,7 +140,7 @@ def _alert(
     if replaced_by:
         other = table.beside(hazard, YIELDS_TO[of.hazard])
         assert other is not None
-        grade = at.in_force(np.array([other]), np.array([step]))[0, _place(replaced_by)]
+        grade = at.in_force_at(other, step)[_place(replaced_by)]
         note = f"replaced by {of.area.hazard(YIELDS_TO[of.hazard]).titles(replaced_by)[0]}"
         finding = Finding(
             grade,

@@ -41,21 +41,21 @@ class Spell:
     false_since: int | None = None
     silent_since: int | None = None  # there has been no good evidence since
 
-    def take(self, verdict: int, time: int) -> None:
+    def take(self, verdict: int, time: int, holds: Holds) -> int:
+        """Returns when it will end or expire, if the verdict stays the same."""
         if self.false_since is not None:
             self.false_before, self.false_since = self.false_before + time - self.false_since, None
         if verdict > UNKNOWN:
-            self.false_before, self.met = 0, max(self.met, verdict)
+            self.false_before, self.met = 0, verdict if verdict > self.met else self.met
         if verdict in (FALSE, TRUE) or (self.met != TRUE and verdict != UNKNOWN):
             self.silent_since, self.false_since = None, time if verdict < UNKNOWN else None
         elif self.silent_since is None:
             self.silent_since = time
         elif verdict > UNKNOWN and time >= self.expires:  # it stays in force, on the lesser evidence alone
             self.met, self.silent_since = verdict, None
-
-    def ends(self, holds: Holds) -> int:
-        hold = holds.on_forecast if self.met == FORECAST_TRUE else holds.usual
-        return FOREVER if self.false_since is None else self.false_since + hold - self.false_before
+        if self.false_since is None:
+            return FOREVER if self.silent_since is None else self.silent_since + EXPIRY
+        return time + (holds.on_forecast if self.met == FORECAST_TRUE else holds.usual) - self.false_before
 
     @property
     def expires(self) -> int:
@@ -70,27 +70,35 @@ class HazardState:
     def __bool__(self) -> bool:
         return bool(self.spells) or self.expired_at is not None
 
-    def take(self, verdicts: Sequence[int], time: int, holds: Holds, lowest: int) -> bool:
-        """Move on to one step. Returns whether the hazard expired at it, though it may at once be met again."""
-        spells = self.spells
-        for level, spell in list(spells.items()):
-            spell.take(verdicts[level], time)
-            if spell.ends(holds) <= time:
-                del spells[level]
-        highest_met = max((level for level, verdict in enumerate(verdicts) if verdict > UNKNOWN), default=-1)
-        expired = bool(spells) and highest_met < max(spells) and spells[max(spells)].expires <= time
+    def take(self, verdicts: Sequence[int], time: int, holds: Holds, lowest: int) -> "Step":
+        """Move on to one step."""
+        spells, due, changed, highest, highest_met = self.spells, FOREVER, False, -1, -1
+        for level, verdict in enumerate(verdicts):
+            if verdict > UNKNOWN:
+                highest_met = level
+            if spell := spells.get(level):
+                met, ends = spell.met, spell.take(verdict, time, holds)
+                if ends <= time and spell.false_since is not None:
+                    del spells[level]
+                    changed = True
+                else:
+                    highest, changed = level, changed or spell.met != met
+                    due = ends if time < ends < due else due
+        expired = highest > highest_met and spells[highest].expires <= time
         if expired:
             spells.clear()
-            self.expired_at = time
+            self.expired_at, due = time, FOREVER
         for level in range(highest_met + 1):
             if verdicts[level] > UNKNOWN and level not in spells:
-                spells[level] = Spell(time, verdicts[level])
-        if spells or (self.expired_at is not None and time > self.expired_at and verdicts[lowest] < UNKNOWN):
-            self.expired_at = None
-        return expired
+                spells[level], changed = Spell(time, verdicts[level]), True
+        if self.expired_at is not None:
+            if spells or (time > self.expired_at and verdicts[lowest] < UNKNOWN):
+                self.expired_at, changed = None, True
+            elif time == self.expired_at:
+                due = time + 1
+        return changed or expired, expired, due
 
-    def due(self, time: int, holds: Holds) -> int:
-        """When it can next change, if the verdicts stay the same."""
-        times = [each for spell in self.spells.values() for each in (spell.ends(holds), spell.expires)]
-        times += [] if self.expired_at is None else [self.expired_at + 1]
-        return min((each for each in times if each > time), default=FOREVER)
+
+# Whether anything changed; whether the hazard expired, though it may at once have been met again; and when it can
+# next change, if the verdicts stay the same.
+Step = tuple[bool, bool, int]

@@ -104,6 +104,13 @@ class Vote:
         return self.first.take(self.hazards.searchsorted(hazards)) + steps - first_steps
 
     @cached_property
+    def first_slots(self) -> dict[int, int]:
+        """By hazard: its slot, less the step."""
+        return dict(
+            zip(self.hazards.tolist(), self.slot(self.hazards, np.zeros(1, np.int64)).tolist(), strict=True)
+        )
+
+    @cached_property
     def decided(self) -> Mask:
         """By hazard and step: whether there was the data to judge its lowest level."""
         lowest = self.table.lowest_level[self.hazards].repeat(self.counts)

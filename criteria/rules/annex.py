@@ -126,6 +126,15 @@ class Annex:
         """The tables to get before the node can be judged in this area."""
         return [self._wanted(name, area) for name in tables_for(node) if not self._covers(name, area)]
 
+    def coverage(self, area: Area) -> str:
+        """Equal for two areas only if `lacks` is, for every node."""
+        uncovered = [name for name in TABLES if not self._covers(name, area)] if self.tables else TABLES
+        given = [
+            name for name in uncovered if name in self.tables and area.office in self.tables[name].offices
+        ]
+        office = area.office if uncovered and area.office in OFFICE_NAMES else ""
+        return " ".join([office, *uncovered, area.code if given else "", *given])
+
     def _covers(self, name: str, area: Area) -> bool:
         table = self.tables.get(name)
         if table is None:

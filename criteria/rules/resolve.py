@@ -1,6 +1,6 @@
 """From criteria as written to rules that can be judged: assumptions filled in, shorthands spelt out."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, TypeVar
@@ -28,7 +28,7 @@ _MOST_NODES = 2_000  # shorthands that name each other twice over would otherwis
 _UNDERSTOOD = {"fog": c.Assume("dense_fog"), "frost": c.Assume("no_lying_snow")}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rule:
     """A criterion, ready to judge. What cannot be judged is left out of it, and `lacks` says why."""
 
@@ -259,10 +259,14 @@ def stages(area: Area, rules: tuple[Rule, ...]) -> dict[str, int]:
     for rule in rules:
         if rule.when is not None:
             needs[rule.hazard] |= {node.hazard for node in c.walk(rule.when) if isinstance(node, c.InForce)}
+    return stages_of(area.name, needs)
+
+
+def stages_of(area_name: str, needs: Mapping[str, Set[str]]) -> dict[str, int]:
     for hazard, needed in needs.items():
-        if missing := needed - needs.keys():
+        if needed and (missing := needed - needs.keys()):
             raise InputError(
-                f"{hazard} depends on {quoted(min(missing))}, which {area.name} has no criterion for"
+                f"{hazard} depends on {quoted(min(missing))}, which {area_name} has no criterion for"
             )
     stage_of: dict[str, int] = {}
     for stage in range(len(needs)):

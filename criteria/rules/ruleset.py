@@ -20,7 +20,8 @@ from criteria.rules.area import Area
 from criteria.rules.assumptions import default_assumptions
 from criteria.rules.document import Entry
 from criteria.rules.reading import area_from
-from criteria.rules.resolve import Rule, resolve
+from criteria.rules.resolve import Rule
+from criteria.rules.sharing import resolve_sharing
 from criteria.rules.standard import ANNEX_CRITERIA
 from criteria.rules.writing import area_data
 from criteria.series.normals import Normals
@@ -73,7 +74,7 @@ class OfficeRules:
         return {station: depth for area in self.areas for station, depth in area.snow_depth_50y.items()}
 
     def resolve(self, area: Area, annex: Annex | None) -> tuple[Rule, ...]:
-        return resolve(area, annex, self.normals, self.snow_gauges)
+        return resolve_sharing(area, annex, self.normals, self.snow_gauges)
 
     def version_of(self, area: Area) -> str:
         """The sheet's date, and a digest of all else that decides the area's alerts."""

@@ -1,8 +1,10 @@
 """Daily values. A day is JST and runs from 01:00 to 24:00; days are numbered from 1970-01-01."""
 
+from collections.abc import Callable, Hashable
+
 import numpy as np
 
-from criteria.arrays import Ints, Mask, keyed, owners, ranges
+from criteria.arrays import Ints, Mask, owners, ranges
 from criteria.series.hours import ENOUGH
 from criteria.series.measures import UNSOUND, Measure
 from criteria.series.points import Points, Series, Span, filled
@@ -73,16 +75,31 @@ def hours_of(days: Points) -> Points:
 
 def summary(days: Points, element: str) -> Measure:
     """A daily mean, minimum or maximum: as a daily record gives it, or else from the readings of the day."""
-    over = np.flatnonzero(days.seen >= days.time)
-    # A day that is over reads the same from every later step, so it is worked out once.
-    _, first, same = np.unique(
-        keyed(days.site[over], days.time[over]), return_index=True, return_inverse=True
-    )
-    ended, series = days[over[first]], days.series
-    observed = Points(Series(series.timed, series.daily), ended.site, ended.time, ended.time, ended.step)
-    found = Measure.unknown(len(days)).with_(over, _summary(observed, element).at(same))
-    rest = np.flatnonzero(np.isnan(found.value) if series.forecast else days.seen < days.time)
-    return found.with_(rest, _summary(days[rest], element)) if len(rest) else found
+    return of_past_days(days, element, lambda some: _summary(some, element))
+
+
+def of_past_days(days: Points, name: Hashable, compute: Callable[[Points], Measure]) -> Measure:
+    """`compute`, but on observations alone for a day that is over, if they tell."""
+    series, is_over = days.series, days.seen >= days.time
+
+    def observed(site: Ints, end: Ints) -> Measure:
+        return compute(
+            Points(
+                Series(series.timed, series.daily, series.normals, {}, series.past),
+                site,
+                end,
+                end,
+                site,
+                Span.DAY,
+            )
+        )
+
+    over = np.flatnonzero(is_over)
+    found = series.past.days.get(name, series.timed.sites, days.site[over], days.time[over], observed)
+    if len(over) < len(days):
+        found = Measure.unknown(len(days)).with_(over, found)
+    rest = np.flatnonzero(np.isnan(found.value) if series.forecast else ~is_over)
+    return found.with_(rest, compute(days[rest])) if len(rest) else found
 
 
 def _summary(days: Points, element: str) -> Measure:

@@ -5,6 +5,7 @@ ranked apart, and are read only where the others leave a gap. A run counts for `
 """
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from criteria.times import HOUR
 
 FROM_GRID = 100  # the source of what a grid forecasts at a station. No record carries it.
 OF_UNKNOWN_SOURCE = 101  # from state that did not record it. Any new run outranks it.
+ALREADY, STILL = -1, 2**40  # as steps: before the first, and after the last
 _ESTIMATES = {"snowfall_1h": (OPEN_METEO, SNOW_ESTIMATE), "tide_level": (ASTRONOMICAL_TIDE, TIDE_ESTIMATE)}
 
 
@@ -66,11 +68,14 @@ class _Versions(NamedTuple):
     row: Ints
     since: Ints
     until: Ints
+    all_count: bool  # at every step
 
     def find(self, site: Ints, time: Ints, after: Ints, step: Ints) -> Ints:
         """The last row in (after, time] that counts at the step, or -1."""
-        found, floor = np.full(len(site), -1), keyed(site, after)
-        waiting, place = np.arange(len(site)), self.keys.searchsorted(keyed(site, time), "right") - 1
+        floor, place = keyed(site, after), self.keys.searchsorted(keyed(site, time), "right") - 1
+        if self.all_count:
+            return np.where((place >= 0) & (self.keys.take(place) > floor), self.row.take(place), -1)
+        found, waiting = np.full(len(site), -1), np.arange(len(site))
         while len(waiting):
             near = (place >= 0) & (self.keys.take(place) > floor)
             counts = near & (self.since.take(place) <= step) & (step < self.until.take(place))
@@ -106,15 +111,23 @@ class ForecastIndex:
                 ranks = (np.flatnonzero(given & rank) for rank in (~fallback, fallback))
                 self._ranks.append([_versions(forecasts, rows, since, until) for rows in ranks if len(rows)])
 
+    def at(self, presents: Ints) -> "ForecastIndex":
+        """For other steps, where no row arrives or ages out."""
+        other = copy(self)
+        other.presents, other.runs, other.off_hour = presents, self.runs, self.off_hour
+        return other
+
     def rows(self, element: str, site: Ints, time: Ints, after: Ints, step: Ints) -> Ints:
-        found = np.full(len(site), -1)
-        for rank, versions in enumerate(self._ranks[self.elements[element]]):
-            open_ = np.flatnonzero(found < 0) if rank else slice(None)
+        best, *others = self._ranks[self.elements[element]]
+        found = best.find(site, time, after, step)
+        for versions in others:
+            open_ = np.flatnonzero(found < 0)
             found[open_] = versions.find(site[open_], time[open_], after[open_], step[open_])
         return found
 
     def measure(self, element: str, rows: Ints) -> Measure:
-        value = np.where(rows >= 0, self.forecasts.values[element].take(rows), np.nan)
+        value = self.forecasts.values[element].take(rows)
+        value[rows < 0] = np.nan
         if element not in _ESTIMATES:
             return Measure(value, np.zeros(len(rows), np.uint16))
         source, flag = _ESTIMATES[element]
@@ -146,17 +159,19 @@ class ForecastIndex:
         rows = np.flatnonzero(self.forecasts.time % HOUR)
         return distinct([keyed(self.forecasts.site[rows], self.forecasts.time[rows])])
 
-    def remaining(self, last_step: Ints) -> Forecasts:
-        """What still counts at each row's `last_step`."""
+    def remaining(self) -> Forecasts:
+        """What still counts after the last step."""
         counts: list[Mask] = []
         for ranks in self._ranks:
             counts.append(np.zeros(len(self.forecasts), bool))
-            for keys, row, _, until in ranks:
+            for keys, row, _, until, _ in ranks:
                 newest = np.append(keys[1:] != keys[:-1], True)
-                counts[-1][row] = newest & (until > last_step[row])
+                counts[-1][row] = newest & (until == STILL)
         kept = np.flatnonzero(np.any(counts, axis=0)) if counts else NONE
         forecasts = self.forecasts
-        if len(kept) == len(forecasts) and len(counts) == 1:
+        if len(kept) == len(forecasts) and all(
+            (counts[n] | np.isnan(forecasts.values[e])).all() for e, n in self.elements.items()
+        ):
             return forecasts
         values = {e: np.where(counts[n], forecasts.values[e], np.nan) for e, n in self.elements.items()}
         return Forecasts(forecasts.site, forecasts.time, forecasts.issued, forecasts.source, values)[kept]
@@ -169,7 +184,13 @@ def _versions(forecasts: Forecasts, rows: Ints, since: Ints, until: Ints) -> _Ve
     keys = keyed(forecasts.site[rows], forecasts.time[rows])
     until = _replaced_at(keys, run, since[rows], until[rows])
     order = keys.argsort(kind="stable")
-    return _Versions(keys[order], rows[order], since[rows[order]], until[order])
+    return _Versions(
+        keys[order],
+        rows[order],
+        since[rows[order]],
+        until[order],
+        bool((since[rows] == ALREADY).all() and (until == STILL).all()),
+    )
 
 
 def _replaced_at(keys: Ints, run: Ints, since: Ints, until: Ints) -> Ints:

@@ -1,5 +1,6 @@
 """What fell or melted in the hour that ends at each point."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from criteria.times import HOUR
 
 ENOUGH = 0.8  # the share of its readings that a window needs to be taken as whole
 MILLIONTHS = 1_000_000  # sums are made in integers, so that a hundred 0.1 mm make exactly 10 mm
+_SIXTHS_SHIFT = 12  # above the flags, where an hour is kept as a measure
 
 
 class Amount(NamedTuple):
@@ -41,6 +43,36 @@ def hourly(points: Points, amount: Amount) -> Hours:
     return points.once(amount, compute)
 
 
+def earlier_hours(points: Points, amount: Amount) -> Hours:
+    """The same, for points most of whose hours are over and were observed whole."""
+    series, ring = points.series, points.series.past.hours
+    if ring is None:
+        return hourly(points, amount)
+
+    def observed(site: Ints, time: Ints) -> Measure:
+        hours = hourly(Points(replace(series, forecast=None), site, time, time, site), amount)
+        return Measure(
+            hours.amount.view(np.float64), (hours.flags | hours.sixths << _SIXTHS_SHIFT).astype(np.uint16)
+        )
+
+    def compute() -> Hours:
+        is_over = points.time <= points.seen
+        over = slice(None) if is_over.all() else np.flatnonzero(is_over)
+        kept = ring.get(amount, series.timed.sites, points.site[over], points.time[over], observed)
+        if not isinstance(over, slice):
+            kept = Measure(np.zeros(len(points)), np.zeros(len(points), np.uint16)).with_(over, kept)
+        hours = Hours(
+            kept.value.view(np.int64),
+            (kept.flags >> _SIXTHS_SHIFT).astype(np.int64),
+            kept.flags & np.uint16((1 << _SIXTHS_SHIFT) - 1),
+        )
+        if len(rest := np.flatnonzero(hours.sixths < 6 if series.forecast else ~is_over)):
+            hours.amount[rest], hours.sixths[rest], hours.flags[rest] = hourly(points[rest], amount)
+        return hours
+
+    return points.once(("earlier", amount), compute)
+
+
 def _whole_hours(measure: Measure) -> Hours:
     return Hours(_in_millionths(measure.value), ~np.isnan(measure.value) * 6, measure.flags)
 
@@ -51,7 +83,7 @@ def _in_millionths(amount: Floats) -> Ints:
 
 def _precipitation(points: Points) -> Hours:
     log, hours = points.series.timed, _whole_hours(points.standing("precipitation_1h"))
-    if "precipitation_10m" not in log.columns:
+    if "precipitation_10m" not in log.columns or points.is_unobserved:
         return hours
     missing = np.flatnonzero(np.isnan(points.observed("precipitation_1h").value))
     last = points.row[missing]
@@ -83,7 +115,7 @@ def _snowfall(points: Points, estimates: bool) -> Measure:
 def _rise_at_gauge(points: Points) -> Measure:
     """From one full hour to the next. None is taken across a gap, or a gauge that has moved (均質番号)."""
     log = points.series.timed
-    if "snow_depth" not in log.columns:
+    if "snow_depth" not in log.columns or points.is_unobserved:
         return Measure.unknown(len(points))
     hour = points.time // HOUR * HOUR
     rows = [log.row_at(points.site, np.minimum(time, points.seen)) for time in (hour, hour - HOUR)]

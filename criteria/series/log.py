@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import numpy.typing as npt
 
 from criteria.arrays import (
     FOREVER,
@@ -23,6 +22,8 @@ from criteria.arrays import (
 )
 from criteria.series.measures import Flags, Measure
 from criteria.times import HOUR, NEVER
+
+_WORTH_GUESSING = 2_000  # look-ups
 
 
 class Rows(NamedTuple):
@@ -53,7 +54,7 @@ class Rows(NamedTuple):
 class Column(NamedTuple):
     value: Floats
     flags: Flags
-    latest: npt.NDArray[np.int32]  # for each row, the site's last row up to it that has a value
+    latest: Ints  # for each row, the site's last row up to it that has a value
 
 
 class ReadingLog:
@@ -68,7 +69,18 @@ class ReadingLog:
 
     def row_at(self, site: Ints, time: Ints) -> Ints:
         """The site's last row at or before each time."""
-        return self._keys.searchsorted(keyed(site, time), "right") - 1
+        keys = keyed(site, time)
+        if len(keys) < _WORTH_GUESSING + self.sites:
+            return self._keys.searchsorted(keys, "right") - 1
+        # Most sites report at even intervals, so counting back from the last row is nearly always right.
+        last = self.last_rows
+        newest = self._keys.take(last)
+        interval = np.maximum(newest - self._keys.take(last - 1), 1)
+        back = np.floor((keys - newest.take(site)) / interval.take(site)).astype(np.int64)
+        rows = np.maximum(last.take(site) + np.minimum(back, 0), self._first.take(site))
+        wrong = np.flatnonzero((self._keys.take(rows) > keys) | (self._keys.take(rows + 1) <= keys))
+        rows[wrong] = self._keys.searchsorted(keys.take(wrong), "right") - 1
+        return np.asarray(rows)
 
     def times(self, rows: Ints) -> Ints:
         return time_of(self._keys.take(rows))
@@ -93,7 +105,7 @@ class ReadingLog:
     def previous(self, element: str, rows: Ints) -> Ints:
         """The site's last row before each that has a value, or its empty first."""
         earlier = np.maximum(rows - 1, self._first[self.sites_of(rows)])
-        return self.columns[element].latest.take(earlier).astype(np.int64)
+        return self.columns[element].latest.take(earlier)
 
     def measure(self, element: str, rows: Ints) -> Measure:
         if element not in self.columns:
@@ -105,12 +117,12 @@ class ReadingLog:
         if element not in self.columns:
             return Measure.unknown(len(rows))
         latest = self.columns[element].latest.take(rows)
-        return self.measure(element, latest * (self.times(latest) > since))  # type: ignore[arg-type]
+        return self.measure(element, latest * (self.times(latest) > since))
 
     def newest_time(self, element: str, rows: Ints) -> Ints:
         if element not in self.columns:
             return np.full(len(rows), NEVER)
-        return self.times(self.columns[element].latest.take(rows))  # type: ignore[arg-type]
+        return self.times(self.columns[element].latest.take(rows))
 
     def rows_for(self, site: Ints, time: Ints) -> Ints:
         """The row of each site and time, which is made if it is not there."""
@@ -151,6 +163,11 @@ class ReadingLog:
         if (self.row_at(np.arange(self.sites), until) > self._first).any():
             self._lay_out(self.rows(after=until), np.zeros(self.sites, np.int64))
 
+    def make_room(self) -> None:
+        """For one more reading at every site."""
+        if (self._count + 1 >= self._room).any():
+            self._lay_out(self.rows(), np.zeros(self.sites, np.int64))
+
     def _lay_out(self, rows: Rows, coming: Ints) -> None:
         self._count = np.bincount(rows.site, minlength=self.sites)
         self._room = self._count * 3 // 2 + coming + 8
@@ -171,11 +188,11 @@ class ReadingLog:
 
     def _empty_column(self) -> Column:
         blank = Measure.unknown(len(self._keys))
-        return Column(blank.value, blank.flags, self._first.astype(np.int32).repeat(self._room + 1))
+        return Column(blank.value, blank.flags, self._first.repeat(self._room + 1))
 
     def _insert(self, keys: Ints) -> None:
         coming = np.bincount(group_of(keys), minlength=self.sites)
-        if (self._count + coming > self._room).any():
+        if (self._count + coming >= self._room).any():
             self._lay_out(self.rows(), coming)
         earliest = keys[changes(group_of(keys))]
         sites, start = group_of(earliest), self._keys.searchsorted(earliest)

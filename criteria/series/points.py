@@ -1,6 +1,6 @@
 """The places and times at which quantities are worked out, and what was known at each."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
@@ -12,6 +12,7 @@ from criteria.arrays import FOREVER, Floats, Ints, Mask, changes
 from criteria.series.forecasts import ForecastIndex
 from criteria.series.log import ReadingLog
 from criteria.series.measures import Measure
+from criteria.series.past import Past
 from criteria.times import HOUR, NEVER
 
 T = TypeVar("T")
@@ -32,11 +33,15 @@ class Series:
     daily: ReadingLog  # a day's row is at its 24:00
     normals: Mapping[str, Floats] = field(default_factory=dict)  # [site, day of the year]
     late: Mapping[str, "LateValues"] = field(default_factory=dict)  # by element
+    past: Past = field(default_factory=Past)
     forecast: ForecastIndex | None = None
 
     def has(self, element: str) -> bool:
         observed = element in self.timed.columns or element in self.daily.columns
         return observed or (self.forecast is not None and element in self.forecast.elements)
+
+    def may_have(self, elements: Iterable[str], forecast: ForecastIndex | None) -> bool:
+        return any(self.has(element) or (forecast and element in forecast.elements) for element in elements)
 
     def only_on_the_hour(self, element: str) -> bool:
         return element not in self.timed.off_hour and not (self.forecast and len(self.forecast.off_hour))
@@ -101,9 +106,16 @@ class Points:
     def row(self) -> Ints:
         return self.series.timed.row_at(self.site, np.minimum(self.time, self.seen))
 
+    @cached_property
+    def is_unobserved(self) -> bool:
+        """Whether every point is an hour or more past its site's last reading, as those of an outlook are."""
+        return bool((self.time >= self.seen + HOUR).all())
+
     def observed(self, element: str) -> Measure:
         """The reading that stands."""
-        if element not in self.series.timed.columns:
+        if element not in self.series.timed.columns or (
+            self.is_unobserved and element not in self.series.late
+        ):
             return Measure.unknown(len(self))
         return self.once(element, lambda: self.series.timed.standing(element, self.row, self._since(element)))
 
@@ -132,10 +144,13 @@ class Points:
 
     def standing(self, element: str) -> Measure:
         """An observation, else a forecast. Ahead of the present the forecast is the newer word."""
-        observed, index = self.observed(element), self.series.forecast
+        index = self.series.forecast
         if index is None or element not in index.elements:
-            return observed
+            return self.observed(element)
         forecast = self.forecast(element)
+        if self.is_unobserved and element not in self.series.late:
+            return forecast
+        observed = self.observed(element)
         ahead = self.time > index.presents.take(self.step)
         used = np.isnan(observed.value) | (ahead & ~np.isnan(forecast.value))
         return Measure(

@@ -14,6 +14,8 @@ from criteria.series.points import Points, Span, filled
 from criteria.series.totals import snow_depth, total
 from criteria.times import DAY
 
+_FEW = 1_000  # points, which cost no more than one
+
 
 class Quantity(NamedTuple):
     name: str
@@ -32,6 +34,8 @@ class _Cache:
 
 
 def measure(points: Points, quantity: Quantity, places: Ints) -> Measure:
+    if len(points) <= _FEW:
+        return points.once(quantity, lambda: measure_all(points, quantity)).at(places)
     cache = points.once(quantity, lambda: _Cache(len(points)))
     if not cache.is_complete:
         wanted = np.zeros(len(points), bool)
@@ -65,6 +69,12 @@ def measure_all(points: Points, quantity: Quantity) -> Measure:
 
 
 def _of_day(whole: Points, quantity: Quantity) -> Measure:
+    if whole.span is Span.DAILY_RECORD or quantity.name in days.SUMMARIES:
+        return _of_any_day(whole, quantity)
+    return days.of_past_days(whole, quantity, lambda some: _of_any_day(some, quantity))
+
+
+def _of_any_day(whole: Points, quantity: Quantity) -> Measure:
     name = quantity.name
     if name == "effective_humidity":
         return days.effective_humidity(whole)

@@ -7,7 +7,7 @@ import numpy as np
 
 from criteria.arrays import FOREVER, Floats, Ints, changes
 from criteria.series import measures as m
-from criteria.series.hours import ENOUGH, MILLIONTHS, Amount, Hours, hourly, last_depth
+from criteria.series.hours import ENOUGH, MILLIONTHS, Amount, Hours, earlier_hours, hourly, last_depth
 from criteria.series.measures import Measure, flag_where
 from criteria.series.points import Points
 from criteria.times import DAY, HOUR
@@ -96,8 +96,8 @@ def _window(points: Points, amount: Amount, hours: int | Ints) -> Measure:
     earlier, last = Hours(*(part[:0] for part in newest)), points.time  # type: ignore[arg-type]
     if longest > 1:
         count = 23 if longest <= 24 else 47
-        laid, last = points.once(("earlier", count), lambda: _earlier_hours(points, count))
-        earlier = hourly(laid, amount)
+        laid, last = points.once(("earlier", count), lambda: _hours_before(points, count))
+        earlier = earlier_hours(laid, amount)
 
     def add(own: Ints, before: Ints) -> Ints:
         if longest == 1:
@@ -131,7 +131,7 @@ def _sound(hours: Hours) -> Hours:
     return Hours(hours.amount * sound, hours.sixths * sound, hours.flags)
 
 
-def _earlier_hours(points: Points, count: int) -> tuple[Points, Ints]:
+def _hours_before(points: Points, count: int) -> tuple[Points, Ints]:
     """Each point's `count` whole hours before it, laid in a row and shared between points that overlap.
 
     Also the place of each point's last earlier hour. One spare place before the first lets sums subtract.

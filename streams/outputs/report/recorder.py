@@ -82,6 +82,7 @@ class Recorder:
         self.judged.add(times, np.where(decided, 1, np.nan), decided)
         self._sampled_until = int(times[-1])
         self._store.keep(timeline)
+        self._store.tidy()
 
     def _decided(self, evaluation: SiteEvaluation, steps: int) -> Mask:
         """As in the engine, a hazard has data when its lowest level that has a row can be decided."""
@@ -100,6 +101,9 @@ class _QuietDay:
 
     def truth(self, node: AreaWide, rows: Ints, points: Points) -> Truth:
         return everywhere(FALSE, len(rows))
+
+    def may_hold(self, node: AreaWide, rows: Ints) -> Mask:
+        return np.zeros(len(rows), bool)
 
     def foreseen_until(self, offices: Ints) -> Ints:
         return np.full(len(offices), NEVER)
