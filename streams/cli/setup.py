@@ -73,7 +73,7 @@ def command(
         say(["", *hazard_table(checking.survey_of(areas, [out], None, (), note))])
         say([f"Next: kijun watch --criteria {out}" + (f" --mirror {mirror}" if mirror else "")], err=True)
     if failed := [(town.area, cause) for town, cause in directory.failed if town.is_named or not areas]:
-        names = ", ".join(area.name or area.code for area, _ in failed[:8])
-        raise InputError(f"could not set up {names}{'. The first' * (len(failed) > 1)}: {failed[0][1]}")
+        which = ", ".join(area.name or area.code for area, _ in failed[:8])
+        raise InputError(f"could not set up {which}{'. The first' * (len(failed) > 1)}: {failed[0][1]}")
     if strict and (findings.missing or fetcher.stale or findings.doubtful):
         raise InputError("something could not be fetched, or a row is doubtful", "--strict")
