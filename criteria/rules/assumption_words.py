@@ -7,8 +7,8 @@ _WORDS = {
     "dense_fog": ("降雪中の視程低下は濃霧としない", "that low visibility in snow is not fog"),
     "no_lying_snow": ("積雪があれば霜を判定しない", "that frost is not judged over lying snow"),
     "estimated_snow_depth": (
-        "24時間の降雪量による積雪深の下限",
-        "that a day's new snow is the least that lies",
+        "積雪深は24時間の降雪量以上、5～10月は降雪がなければ0",
+        "that a day's new snow is the least that lies, and that none else does from May to October",
     ),
     "tide_forecast": ("天文潮位に現在の偏差を加えた予測", "the astronomical tide plus the present departure"),
     "tank_model": ("タンクモデルによる土壌雨量指数の推定", "a soil water index from the tank model"),

@@ -5,14 +5,17 @@ JMA's own total is used where it is given. Otherwise the window is the sum of N 
 
 import numpy as np
 
-from criteria.arrays import FOREVER, Floats, Ints, changes
+from criteria.arrays import FOREVER, Floats, Ints, Mask, changes
 from criteria.series import measures as m
+from criteria.series.days import day_at, place_in_year
 from criteria.series.hours import ENOUGH, MILLIONTHS, Amount, Hours, earlier_hours, hourly, last_depth
 from criteria.series.measures import Measure, flag_where
+from criteria.series.normals import day_of_year
 from criteria.series.points import Points
 from criteria.times import DAY, HOUR
 
 _GIVEN_HOURS = {"snowfall": (6, 12, 24), "precipitation": (24,), "snowmelt": ()}
+_SNOWLESS = day_of_year(5, 1), day_of_year(10, 31)  # in ten years, 札幌 then had 4 cm at most
 _INPUTS = ("snowfall_1h", "snowmelt_1h")  # all else that snow and melt come from is read on the full hour
 
 
@@ -45,11 +48,18 @@ def snow_depth(points: Points, estimates: bool) -> Measure:
         )
         if len(ungauged := ungauged[np.isnan(depth.value[ungauged])]):
             fallen = _summed(points[ungauged], Amount("snowfall"), 24)
-            bound = Measure(
-                np.where(fallen.value > 0, fallen.value, np.nan), fallen.flags & np.uint16(m.SUSPECT)
-            )
-            depth = depth.with_(ungauged, bound.flagged(m.DEPTH_ESTIMATE | m.PARTIAL))
+            bare = (fallen.value == 0) & _is_snowless_season(points[ungauged])
+            flags = fallen.flags & np.uint16(m.SUSPECT) | flag_where(~bare, m.PARTIAL)
+            bound = Measure(np.where(bare | (fallen.value > 0), fallen.value, np.nan), flags)
+            depth = depth.with_(ungauged, bound.flagged(m.DEPTH_ESTIMATE))
     return depth
+
+
+def _is_snowless_season(points: Points) -> Mask:
+    """JMA switches its gauges off once the snow has gone. A station that is silent or freezing shows nothing."""
+    place = place_in_year(day_at(points.time))
+    in_season = (place >= _SNOWLESS[0]) & (place <= _SNOWLESS[1])
+    return np.asarray(in_season & (points.standing("temperature").value > 0))
 
 
 def _added(one: Measure, other: Measure) -> Measure:

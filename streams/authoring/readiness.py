@@ -169,8 +169,14 @@ class _Survey:
                 return _Basis.NOTHING, frozenset()
             case c.InForce():
                 return self._hazard(node.hazard)
-            case c.AnyOf() | c.AnyMeasured():
+            case c.AnyOf():
                 return _best(self._at(part, station) for part in node.parts)
+            case c.AnyMeasured():
+                found = (self._at(part, station) for part in node.parts)
+                return _best(
+                    (_Basis.NOTHING if basis is _Basis.ESTIMATE else basis, missing)
+                    for basis, missing in found
+                )
             case c.IfReported() | c.Unless():
                 return _MEASURED
         parts = [self._at(child, station) for child in c.children(node)] or [_MEASURED]

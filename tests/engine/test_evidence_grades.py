@@ -110,6 +110,16 @@ def test_a_gauge_that_is_off_for_the_summer_leaves_no_gap():
     assert (scene.record("heavy_snow")["level"], scene.record("heavy_snow")["status"]) == ("none", "ok")
 
 
+def test_with_no_gauge_the_ground_is_taken_as_bare_only_in_summer_and_while_the_station_reports():
+    def avalanche(start, silent=0):
+        scene = Scene(OTARU).send(series(start, precipitation_1h=0, temperature=[8.1, 8.2] * 24))
+        record = scene.wait_until(start + 2 * DAY + silent).record("avalanche")
+        return record["level"], record["status"]
+
+    assert avalanche(WINTER + 180 * DAY) == ("none", "ok")
+    assert avalanche(WINTER + 80 * DAY) == avalanche(WINTER + 180 * DAY, 2 * DAY) == ("unknown", "no_data")
+
+
 def test_a_hazard_that_could_not_fire_says_so_even_on_a_mild_reading():
     scene = Scene(OTARU).send(series(WINTER, temperature=4, wind_speed=3))
     record = scene.record("ice_accretion")

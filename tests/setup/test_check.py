@@ -85,6 +85,12 @@ def test_a_sea_point_alone_promises_nothing_of_the_land():
     assert forecast == {"wind", "snowstorm", "high_wave", "thunder", "fog", "ice_accretion"}
 
 
+def test_melt_is_not_promised_on_an_estimate():
+    area = replace(shipped()[OTARU], stations=(Station("depot", measures=("temperature", "precipitation")),))
+    found = readiness(area, RuleSet([area]))
+    assert (found["heavy_snow"].state, found["snowmelt"].state) == ("estimated", "cannot fire")
+
+
 def test_many_areas_are_counted():
     areas = [replace(shipped()[OTARU], code=f"012030{n}", name=f"第{n}町") for n in range(8)]
     ruleset = RuleSet(areas)
