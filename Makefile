@@ -18,6 +18,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 kafka:
 	@exec $(PYTHON) deploy/kafka/launcher.py --port $(PORT)

@@ -22,6 +22,7 @@ from criteria.rules.assumptions import default_assumptions
 from criteria.rules.document import Entry, one_of, parse_number
 from criteria.rules.notation import parse_condition
 from criteria.rules.resolve import resolve_criterion, stages
+from criteria.rules.settings import overrides
 from criteria.rules.values import or_assumed, parse_lead
 from criteria.times import parse_date, parse_duration, parse_time
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Hazard, Zone
@@ -88,6 +89,7 @@ def _check_resolves(area: Area, rows: list[Entry], document: Entry) -> None:
             row.fail(f"{criterion.hazard} {criterion.level}: {error.cause}")
     try:
         stages(area, tuple(rules))
+        overrides([area])
     except InputError as error:
         document.fail(error.cause)
 

@@ -27,9 +27,10 @@ def forecast_life(area: Area) -> int:
 def overrides(areas: Iterable[Area]) -> dict[tuple[str, str], float]:
     """By setting and station. Where two areas set one for the same station, the later code's holds."""
     return {
-        (name, station): setting(name, area)
+        (name, station): value
         for area in areas
         for name in area.assumptions.keys() & {FORECAST_LIFE, *SETTINGS}
+        if (value := setting(name, area))
         for station in area.station_ids
     }
 
