@@ -191,8 +191,8 @@ depth_rise_jump:
   value: 35
 depth_fall:
   words: 積雪の急減
-  why: cm in an hour. The most seen is 6.
-  value: 10
+  why: cm in an hour. The most seen is 6. A rise that undoes such a fall is the end of a dropout, and not snow.
+  value: 7
 depth_fall_jump:
   words: ありえない積雪の減少
   why: cm in the first hour, and `depth_fall` in each one after. Over three times the most seen.

@@ -183,9 +183,25 @@ def _depth_flags(values: _Values) -> Flags:
         for time in (values.time - HOUR, values.time - 2 * HOUR)
     )
     rise, fall_before = values.value - hour_ago, two_hours_ago - hour_ago
-    comes_back = (rise > 0) & (rise <= fall_before)
-    dry = values.beside("precipitation_1h") == 0
-    not_snow = dry & (comes_back | ((rise >= jitter) & (values.beside("sunshine_1h") >= _FULL_SUN)))
+    comes_back, water = (rise > 0) & (rise <= fall_before), values.beside("precipitation_1h")
+    not_snow = (water == 0) & (comes_back | ((rise >= jitter) & (values.beside("sunshine_1h") >= _FULL_SUN)))
+    not_snow |= (comes_back & (rise >= jitter) & ~(water > 0)) | _ends_a_dropout(values)
     return flag_where(step | (comes_back & (rise >= jitter)), STEP) | flag_where(
         not_snow & (rise > 1), INCONSISTENT
     )
+
+
+def _ends_a_dropout(values: _Values) -> Mask:
+    """A sudden rise from where a sudden fall left the gauge, back to about where it was."""
+    log, ends = values.log, np.zeros(len(values.rows), bool)
+    sudden, jitter = values.setting("depth_fall"), values.setting("depth_jitter")
+    places = np.flatnonzero(values.change > sudden)
+    rows = values.earlier[places]
+    while len(places):
+        rows = log.previous(values.element, rows)
+        depth, recent = values.at(rows), values.time[places] - log.times(rows) <= _LONGEST_FLAT_LINE
+        has_fallen = depth - values.before[places] > sudden[places]
+        ends[places] = recent & has_fallen & (values.value[places] >= depth - sudden[places])
+        still = recent & (np.abs(depth - values.before[places]) < jitter[places])
+        places, rows = places[still], rows[still]
+    return ends

@@ -43,6 +43,18 @@ def test_a_gauge_that_jitters_in_the_sun_gives_no_snow():
     assert (scene.alerts, scene.rejections) == ([], [])
 
 
+@pytest.mark.parametrize(
+    "depths", [[18, 18, 0, 18, 18], [33, 33] + [0] * 8 + [33, 33], [34, 34, 2, 2, 2, 2, 32], [20, 24] * 8]
+)
+def test_a_gauge_that_comes_back_to_where_it_was_gives_no_snow(depths):
+    assert Scene(NODA).send(series(WINTER, snow_depth=depths)).alerts == []
+
+
+def test_but_snow_that_falls_after_that_counts():
+    scene = Scene(NODA).send(series(WINTER, snow_depth=[18, 0, 18, 27, 36]))
+    assert scene.story("heavy_snow", WINTER) == [(5, "advisory")]
+
+
 def test_a_spike_raises_a_level_that_says_it_is_suspect():
     scene = Scene(OTARU).send(series(SUMMER, 10 * MINUTE, wind_speed=[3, 45]))
     (alert,) = scene.alerts
