@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from criteria.arrays import Ints, Mask
+from criteria.arrays import Ints
 from criteria.evaluation.annex_cells import AnnexCriteria, AnnexEvaluation
 from criteria.evaluation.table import RuleTable
 from criteria.evaluation.votes import Votes
@@ -47,11 +47,13 @@ class OfficeCells:
             kept["weather"] = Votes.join(part for each in groups for part in evaluation.votes(*each, awaited))
         return kept["weather"]
 
-    def other_weather_votes(self, evaluation: WeatherEvaluation, hazards: Mask, awaited: Ints) -> Votes:
-        """Of the rows that also ask of the whole area, for some hazards."""
+    def other_weather_votes(self, evaluation: WeatherEvaluation, highest: Ints, awaited: Ints) -> Votes:
+        """Of the rows that also ask of the whole area, up to each hazard's `highest` level."""
         votes: list[Votes] = []
         for group, elements in evaluation.groups:
-            members = np.flatnonzero(hazards[self.table.hazard_of_row[group.row]])
+            members = np.flatnonzero(
+                self.table.level_of_row[group.row] <= highest[self.table.hazard_of_row[group.row]]
+            )
             if len(members) and not group.shape.is_local:
                 votes += evaluation.votes(group[members], elements, awaited)
         return Votes.join(votes)

@@ -158,7 +158,11 @@ class StepEvaluation:
         for office, weather in self.weather.items():
             parts.append(
                 Ballots.of_steps(
-                    [self._cells[office].other_weather_votes(weather, wanted, self._awaited(office))]
+                    [
+                        self._cells[office].other_weather_votes(
+                            weather, np.where(wanted, self.in_play, NOT_IN_PLAY), self._awaited(office)
+                        )
+                    ]
                 )
             )
             self._make_room(office)

@@ -168,7 +168,9 @@ class _RuleTests:
             references = [""] if station is None else self._references
             conditions = {each: for_site(self._rule.when, *key, each) for each in references}
             self._made[key] = [
-                self._test(shaped(node), zone, each) for each, node in conditions.items() if node
+                self._test(shaped(node, estimates=station is not None), zone, each)
+                for each, node in conditions.items()
+                if node
             ]
         return self._made[key]
 

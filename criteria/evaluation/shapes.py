@@ -63,7 +63,7 @@ def for_site(node: c.Condition, station: str | None, zone: Zone, reference: str 
     return c.rebuilt(node, lambda child: for_site(child, station, zone, reference))
 
 
-def shaped(condition: c.Condition) -> Shaped:
+def shaped(condition: c.Condition, estimates: bool) -> Shaped:
     leaves: list[c.Compare] = []
 
     def shape(node: c.Condition, estimates: bool) -> c.Condition:
@@ -77,7 +77,7 @@ def shaped(condition: c.Condition) -> Shaped:
         inner = estimates and not isinstance(node, c.AnyMeasured | c.Unless)
         return c.rebuilt(node, lambda child: shape(child, inner)) or node
 
-    whole = shape(condition, True)
+    whole = shape(condition, estimates)
     thresholds = tuple(float(leaf.threshold) for leaf in leaves)
     return Shaped(whole, thresholds, tuple(leaf.at[0] if leaf.at else "" for leaf in leaves))
 
