@@ -13,6 +13,7 @@ Ints = npt.NDArray[np.int64]
 Mask = npt.NDArray[np.bool_]
 
 NONE: Ints = np.zeros(0, np.int64)
+_WORTH_GUESSING = 2_000  # look-ups
 _TIME_BITS = 42
 FOREVER = NEVER + (1 << _TIME_BITS) - 1  # the last time that a key can hold
 
@@ -59,6 +60,25 @@ def distinct(parts: Iterable[Ints]) -> Ints:
     """The distinct numbers of all the parts, in rising order."""
     numbers = np.sort(np.concatenate([NONE, *parts]))
     return np.compress(changes(numbers), numbers)
+
+
+def last_up_to(keys: Ints, first: Ints, last: Ints, group: Ints, time: Ints) -> Ints:
+    """The place of the last key at or before each group and time. `first` and `last` are each group's own."""
+    wanted = keyed(group, time)
+    if len(wanted) < _WORTH_GUESSING + len(first):
+        return keys.searchsorted(wanted, "right") - 1
+    # Most groups' times are evenly spaced, so counting back from the last is nearly always right.
+    newest = keys.take(last, mode="clip")
+    interval = np.maximum(newest - keys.take(last - 1, mode="clip"), 1)
+    back = np.floor((wanted - newest.take(group)) / interval.take(group)).astype(np.int64)
+    places = np.maximum(last.take(group) + np.minimum(back, 0), first.take(group))
+    wrong = np.flatnonzero(
+        (keys.take(places, mode="clip") > wanted)
+        | (keys.take(places + 1, mode="clip") <= wanted)
+        | (places < 0)
+    )
+    places[wrong] = keys.searchsorted(wanted.take(wrong), "right") - 1
+    return np.asarray(places)
 
 
 class Matches(NamedTuple):

@@ -222,7 +222,11 @@ class Stations:
         until = steps.reaching(office, aged)
         until[until == (steps.first + steps.count).take(office)] = STILL
         index = ForecastIndex(
-            forecasts, np.append(np.full(len(self.forecasts), ALREADY), arriving_at), until, steps.time
+            forecasts,
+            np.append(np.full(len(self.forecasts), ALREADY), arriving_at),
+            until,
+            steps.time,
+            len(self.table.stations),
         )
         is_steady = not len(new) and (until == STILL).all() and index.remaining() is forecasts
         self._steady = (index, int(aged.min(initial=FOREVER))) if is_steady else None

@@ -168,7 +168,9 @@ class WeatherEvaluation:
             cells, rows, steps = self._grids.cell_series(elements), self._rows, self._steps
             since = np.full(len(cells.forecasts), ALREADY)
             index = (
-                ForecastIndex(cells.forecasts, since, np.full(len(since), STILL), steps.time)
+                ForecastIndex(
+                    cells.forecasts, since, np.full(len(since), STILL), steps.time, len(cells.newest)
+                )
                 if len(since)
                 else None
             )

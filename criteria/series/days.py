@@ -99,7 +99,7 @@ def of_past_days(days: Points, name: Hashable, compute: Callable[[Points], Measu
     if len(over) < len(days):
         found = Measure.unknown(len(days)).with_(over, found)
     rest = np.flatnonzero(np.isnan(found.value) if series.forecast else ~is_over)
-    return found.with_(rest, compute(days[rest])) if len(rest) else found
+    return found.with_(rest, compute(days.part(rest))) if len(rest) else found
 
 
 def _summary(days: Points, element: str) -> Measure:
@@ -109,7 +109,7 @@ def _summary(days: Points, element: str) -> Measure:
         possible = days.series.timed.newest_time(timed, days.row) > days.time - DAY
         if forecast := days.series.forecast:
             possible |= days.time > forecast.presents[days.step] - _FORECAST_LOOKS_BACK
-        some = days[np.flatnonzero(possible)]
+        some = days.part(np.flatnonzero(possible))
         hourly = hours_of(some).standing(timed)
         found = _mean(hourly) if statistic == "mean" else extreme(some, timed, hourly, statistic == "max")
         return Measure.unknown(len(days)).with_(np.flatnonzero(possible), found)

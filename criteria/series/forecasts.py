@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from criteria.arrays import NONE, Floats, Ints, Mask, changes, distinct, keyed
+from criteria.arrays import NONE, Floats, Ints, Mask, changes, distinct, keyed, last_up_to
 from criteria.records.elements import bits_of
 from criteria.records.readings import ASTRONOMICAL_TIDE, OPEN_METEO
 from criteria.series.measures import SNOW_ESTIMATE, TIDE_ESTIMATE, Measure, flag_where
-from criteria.times import HOUR
+from criteria.times import HOUR, NEVER
 
 FROM_GRID = 100  # the source of what a grid forecasts at a station. No record carries it.
 OF_UNKNOWN_SOURCE = 101  # from state that did not record it. Any new run outranks it.
@@ -69,10 +69,14 @@ class _Versions(NamedTuple):
     since: Ints
     until: Ints
     all_count: bool  # at every step
+    bounds: Ints  # of each site's rows
 
     def find(self, site: Ints, time: Ints, after: Ints, step: Ints) -> Ints:
         """The last row in (after, time] that counts at the step, or -1."""
-        floor, place = keyed(site, after), self.keys.searchsorted(keyed(site, time), "right") - 1
+        floor, place = (
+            keyed(site, after),
+            last_up_to(self.keys, self.bounds[:-1] - 1, self.bounds[1:] - 1, site, time),
+        )
         if self.all_count:
             return np.where((place >= 0) & (self.keys.take(place) > floor), self.row.take(place), -1)
         found, waiting = np.full(len(site), -1), np.arange(len(site))
@@ -97,7 +101,7 @@ class Runs(NamedTuple):
 
 
 class ForecastIndex:
-    def __init__(self, forecasts: Forecasts, since: Ints, until: Ints, presents: Ints) -> None:
+    def __init__(self, forecasts: Forecasts, since: Ints, until: Ints, presents: Ints, sites: int) -> None:
         """Each row arrives at the step `since` and ages out at `until`. `presents` are the steps' times."""
         self.forecasts, self.presents, self._since, self._until = forecasts, presents, since, until
         self.elements: dict[str, int] = {}  # elements that come in the same rows share their versions
@@ -109,7 +113,9 @@ class ForecastIndex:
             self.elements[element] = numbers.setdefault(given.tobytes(), len(numbers))
             if len(numbers) > len(self._ranks):
                 ranks = (np.flatnonzero(given & rank) for rank in (~fallback, fallback))
-                self._ranks.append([_versions(forecasts, rows, since, until) for rows in ranks if len(rows)])
+                self._ranks.append(
+                    [_versions(forecasts, rows, since, until, sites) for rows in ranks if len(rows)]
+                )
 
     def at(self, presents: Ints) -> "ForecastIndex":
         """For other steps, where no row arrives or ages out."""
@@ -164,7 +170,7 @@ class ForecastIndex:
         counts: list[Mask] = []
         for ranks in self._ranks:
             counts.append(np.zeros(len(self.forecasts), bool))
-            for keys, row, _, until, _ in ranks:
+            for keys, row, _, until, *_ in ranks:
                 newest = np.append(keys[1:] != keys[:-1], True)
                 counts[-1][row] = newest & (until == STILL)
         kept = np.flatnonzero(np.any(counts, axis=0)) if counts else NONE
@@ -177,7 +183,7 @@ class ForecastIndex:
         return Forecasts(forecasts.site, forecasts.time, forecasts.issued, forecasts.source, values)[kept]
 
 
-def _versions(forecasts: Forecasts, rows: Ints, since: Ints, until: Ints) -> _Versions:
+def _versions(forecasts: Forecasts, rows: Ints, since: Ints, until: Ints, sites: int) -> _Versions:
     run = keyed(forecasts.site[rows], forecasts.issued[rows])
     order = run.argsort(kind="stable")
     rows, run = rows[order], run[order]
@@ -190,6 +196,7 @@ def _versions(forecasts: Forecasts, rows: Ints, since: Ints, until: Ints) -> _Ve
         since[rows[order]],
         until[order],
         bool((since[rows] == ALREADY).all() and (until == STILL).all()),
+        keys[order].searchsorted(keyed(np.arange(sites + 1), NEVER)),
     )
 
 

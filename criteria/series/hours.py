@@ -67,7 +67,7 @@ def earlier_hours(points: Points, amount: Amount) -> Hours:
             kept.flags & np.uint16((1 << _SIXTHS_SHIFT) - 1),
         )
         if len(rest := np.flatnonzero(hours.sixths < 6 if series.forecast else ~is_over)):
-            hours.amount[rest], hours.sixths[rest], hours.flags[rest] = hourly(points[rest], amount)
+            hours.amount[rest], hours.sixths[rest], hours.flags[rest] = hourly(points.part(rest), amount)
         return hours
 
     return points.once(("earlier", amount), compute)

@@ -16,14 +16,13 @@ from criteria.arrays import (
     firsts,
     group_of,
     keyed,
+    last_up_to,
     owners,
     ranges,
     time_of,
 )
 from criteria.series.measures import Flags, Measure
 from criteria.times import HOUR, NEVER
-
-_WORTH_GUESSING = 2_000  # look-ups
 
 
 class Rows(NamedTuple):
@@ -69,18 +68,7 @@ class ReadingLog:
 
     def row_at(self, site: Ints, time: Ints) -> Ints:
         """The site's last row at or before each time."""
-        keys = keyed(site, time)
-        if len(keys) < _WORTH_GUESSING + self.sites:
-            return self._keys.searchsorted(keys, "right") - 1
-        # Most sites report at even intervals, so counting back from the last row is nearly always right.
-        last = self.last_rows
-        newest = self._keys.take(last)
-        interval = np.maximum(newest - self._keys.take(last - 1), 1)
-        back = np.floor((keys - newest.take(site)) / interval.take(site)).astype(np.int64)
-        rows = np.maximum(last.take(site) + np.minimum(back, 0), self._first.take(site))
-        wrong = np.flatnonzero((self._keys.take(rows) > keys) | (self._keys.take(rows + 1) <= keys))
-        rows[wrong] = self._keys.searchsorted(keys.take(wrong), "right") - 1
-        return np.asarray(rows)
+        return last_up_to(self._keys, self._first, self.last_rows, site, time)
 
     def times(self, rows: Ints) -> Ints:
         return time_of(self._keys.take(rows))

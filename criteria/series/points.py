@@ -81,6 +81,12 @@ class Points:
             part.row = self.row.take(places)
         return part
 
+    def part(self, places: Ints) -> "Points":
+        """The same object for the same places, so that quantities share its look-ups."""
+        return (
+            self if len(places) == len(self) else self.once(("part", places.tobytes()), lambda: self[places])
+        )
+
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         if key not in self._memo:
             self._memo[key] = compute()
@@ -197,4 +203,4 @@ def filled(measure: Measure, points: Points, instead: Callable[[Points], Measure
     missing = np.flatnonzero(np.isnan(measure.value))
     if len(missing) == len(points):
         return instead(points)
-    return measure.with_(missing, instead(points[missing])) if len(missing) else measure
+    return measure.with_(missing, instead(points.part(missing))) if len(missing) else measure

@@ -44,7 +44,7 @@ def measure(points: Points, quantity: Quantity, places: Ints) -> Measure:
         if 2 * len(new) > len(points):  # all of them can share their look-ups with other quantities
             cache.measure, cache.is_complete = measure_all(points, quantity), True
         elif len(new):
-            cache.measure = cache.measure.with_(new, measure_all(points[new], quantity))
+            cache.measure = cache.measure.with_(new, measure_all(points.part(new), quantity))
             cache.missing[new] = False
     return cache.measure.at(places)
 

@@ -39,7 +39,7 @@ def snow_depth(points: Points, estimates: bool) -> Measure:
     """The gauge's. A forecast adds its snowfall to that, and with no gauge a day's new snow is a lower bound."""
     depth, age = last_depth(points)
     if len(carried := np.flatnonzero(~np.isnan(depth.value) & (age > 0))):
-        since = _summed(points[carried], Amount("snowfall", 0, estimates), age[carried].clip(None, 24))
+        since = _summed(points.part(carried), Amount("snowfall", 0, estimates), age[carried].clip(None, 24))
         deeper = np.round(depth.value[carried] + np.nan_to_num(since.value), 6)
         depth = depth.with_(carried, Measure(deeper, depth.flags[carried]))
     if estimates:
@@ -47,7 +47,7 @@ def snow_depth(points: Points, estimates: bool) -> Measure:
             points.series.timed.newest_time("snow_depth", points.row) <= points.time - DAY
         )
         if len(ungauged := ungauged[np.isnan(depth.value[ungauged])]):
-            fallen = _summed(points[ungauged], Amount("snowfall"), 24)
+            fallen = _summed(points.part(ungauged), Amount("snowfall"), 24)
             bare = (fallen.value == 0) & _is_snowless_season(points[ungauged])
             flags = fallen.flags & np.uint16(m.SUSPECT) | flag_where(~bare, m.PARTIAL)
             bound = Measure(np.where(bare | (fallen.value > 0), fallen.value, np.nan), flags)
