@@ -23,6 +23,7 @@ from criteria.rules.document import Entry, one_of, parse_number
 from criteria.rules.notation import parse_condition
 from criteria.rules.resolve import resolve_criterion, stages
 from criteria.rules.settings import overrides
+from criteria.rules.sharing import resolve_sharing
 from criteria.rules.values import or_assumed, parse_lead
 from criteria.times import parse_date, parse_duration, parse_time
 from criteria.vocabulary import HAZARDS, RAISED_LEVELS, Hazard, Zone
@@ -81,17 +82,16 @@ def area_from(
 
 def _check_resolves(area: Area, rows: list[Entry], document: Entry) -> None:
     """Refuse now what would otherwise fail when the area is first judged."""
-    rules = []
-    for criterion, row in zip(area.all_criteria, rows, strict=True):
-        try:
-            rules.append(resolve_criterion(area, criterion))
-        except InputError as error:
-            row.fail(f"{criterion.hazard} {criterion.level}: {error.cause}")
     try:
-        stages(area, tuple(rules))
+        stages(area, resolve_sharing(area, None, {}, area.snow_depth_50y))
         overrides([area])
-    except InputError as error:
-        document.fail(error.cause)
+    except InputError as fault:
+        for criterion, row in zip(area.all_criteria, rows, strict=True):
+            try:
+                resolve_criterion(area, criterion)
+            except InputError as error:
+                row.fail(f"{criterion.hazard} {criterion.level}: {error.cause}")
+        document.fail(fault.cause)
 
 
 def _matching(pattern: str, description: str) -> Callable[[str], str]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from criteria import limits
@@ -46,6 +47,12 @@ class Rule:
     @property
     def can_be_judged(self) -> bool:
         return self.when is not None or bool(self.on_annex)
+
+    @cached_property
+    def needs(self) -> frozenset[str]:
+        """The hazards whose levels it asks about."""
+        nodes = c.walk(self.when) if self.when else ()
+        return frozenset(node.hazard for node in nodes if isinstance(node, c.InForce))
 
 
 def resolve(
@@ -257,8 +264,7 @@ def stages(area: Area, rules: tuple[Rule, ...]) -> dict[str, int]:
     """For each hazard, how many others must be judged before it, one after another (`in_force`)."""
     needs: dict[str, set[str]] = {rule.hazard: set() for rule in rules}
     for rule in rules:
-        if rule.when is not None:
-            needs[rule.hazard] |= {node.hazard for node in c.walk(rule.when) if isinstance(node, c.InForce)}
+        needs[rule.hazard] |= rule.needs
     return stages_of(area.name, needs)
 
 

@@ -9,6 +9,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from math import inf
 
 from aiokafka import ConsumerRecord
 
@@ -30,7 +31,7 @@ from streams.runners.worker.shard import Plan, Shard
 log = logging.getLogger(__name__)
 
 TURN_SECONDS = 1
-_LEVELS_WAIT_SECONDS = 2  # at the most, while a backlog would only change them again
+_LEVELS_WAIT_SECONDS = 5  # in a backlog
 _BYTES_AT_ONCE = 16 * 2**20  # of columns: the worker answers nothing else during one call of the engine
 
 Encoders = Mapping[str, Callable[[Alert], bytes]]  # by topic
@@ -91,7 +92,7 @@ class Judge:
         self._undelivered = self._half_stored = False
         self._backlog_ends: Mapping[int, int] = {}
         self._published: dict[str, tuple[object, list[LevelRecord]]] = {}  # by office, with its `levels_mark`
-        self._levels_due = 0.0
+        self._levels_due = inf
 
     @property
     def offices(self) -> Mapping[str, Office]:
@@ -115,7 +116,7 @@ class Judge:
         }
         self._judging, self._backlog_ends = judging, ends
         context.routed_until.clear()
-        self._levels_due = time.monotonic() + _LEVELS_WAIT_SECONDS
+        self._levels_due = inf
 
     async def hand_over(self) -> None:
         # Storing a state that holds a failed batch would lose its alerts.
@@ -140,10 +141,9 @@ class Judge:
                     max(0, self._context.outbox.clock.now() - oldest_input / 1000)
                 )
             # 3. Deliver the levels. After 2, so that no level is seen before the alert that set it.
-            is_behind = waiting or batch.more_input_waits or self._log_has_more
-            if not is_behind or time.monotonic() > self._levels_due:
-                await self._levels.publish(self._changed_levels())
-                self._levels_due = time.monotonic() + _LEVELS_WAIT_SECONDS
+            await self._publish_levels(
+                is_behind=bool(waiting) or batch.more_input_waits or self._log_has_more
+            )
             # 4. Store, now and then. What a checkpoint covers is never judged again.
             await self._store(
                 [each for each in self.shards.values() if each.checkpoint_is_due(self._checkpoint_every)]
@@ -203,6 +203,13 @@ class Judge:
         context.metrics.count_alerts(output.alerts)
         context.metrics.count_dead_letters(output.dead_letters)
         _log(output)
+
+    async def _publish_levels(self, is_behind: bool) -> None:
+        """In a backlog they wait, since it would only change them again, and the alerts matter more."""
+        self._levels_due = min(self._levels_due, time.monotonic() + _LEVELS_WAIT_SECONDS)
+        if not is_behind or time.monotonic() > self._levels_due:
+            await self._levels.publish(self._changed_levels())
+            self._levels_due = inf
 
     def _changed_levels(self) -> Iterator[LevelRecord]:
         homes = self._context.rules.office_of_area
