@@ -1,6 +1,6 @@
 """Ragged data as flat arrays: many runs of different lengths, laid end to end."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,6 +54,11 @@ def changes(*columns: npt.NDArray[Any]) -> Mask:
     for column in columns:
         changed[1:] |= column[1:] != column[:-1]
     return changed
+
+
+def items_of(*columns: npt.NDArray[Any]) -> Iterator[tuple[Any, ...]]:
+    """The columns side by side, as Python's own numbers."""
+    return zip(*(column.tolist() for column in columns), strict=True)
 
 
 def distinct(parts: Iterable[Ints]) -> Ints:

@@ -1,15 +1,15 @@
 """The readings that no window has room for, and why."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from criteria import limits
-from criteria.arrays import Ints, Mask, keyed
+from criteria.arrays import Ints, Mask, items_of
 from criteria.engine.inbox import Inbox
 from criteria.engine.joined import Joined
 from criteria.engine.outcome import Outcome
+from criteria.engine.stations import Stations
 from criteria.errors import counted
 from criteria.records.readings import AMEDAS_HISTORY, Rejection
 from criteria.times import DAY, HOUR, MINUTE, format_time
@@ -26,7 +26,7 @@ def admit(inbox: Inbox, joined: Joined, outcome: Outcome) -> tuple[Inbox, Ints]:
     late = inbox.is_reading & (inbox.time < clock - limits.LATENESS)
     if late.any():
         late &= ~inbox.is_daily | (inbox.time < clock - limits.DAILY_LATENESS) | inbox.is_forecast
-    life = np.append(joined.stations.forecast_life, 0).take(inbox.site)
+    life = np.append(joined.stations.forecasts.life, 0).take(inbox.site)
     stale = inbox.is_forecast & (inbox.issued + life <= clock)
     if not (late | stale).any():
         return inbox, clock
@@ -64,28 +64,23 @@ def _refusals(
 def _crowded(inbox: Inbox, joined: Joined) -> Mask:
     """Times on a whole ten minutes always have room."""
     crowded = np.zeros(len(inbox), bool)
-    odd = inbox.is_reading & (inbox.time % (10 * MINUTE) != 0)
-    if not odd.any():
-        return crowded
-    joined.stations.tidy()
-    log, held = joined.stations.series.timed, joined.stations.forecasts
-    rows = np.flatnonzero(odd)
-    site, time, is_forecast = inbox.site[rows], inbox.time[rows], inbox.is_forecast[rows]
-    hour, forecast_keys = time // HOUR * HOUR, np.unique(keyed(held.site, held.time))
-
-    def held_up_to(times: Ints) -> Ints:
-        return np.where(
-            is_forecast, forecast_keys.searchsorted(keyed(site, times), "right"), log.row_at(site, times)
-        )
-
-    already, is_held = held_up_to(hour + HOUR - 1) - held_up_to(hour), held_up_to(time) > held_up_to(time - 1)
-    added, taken = Counter[tuple[int, int, bool]](), set[tuple[int, int, bool]]()
-    for row, *key, start, count in zip(
-        *(c[~is_held].tolist() for c in (rows, site, time, is_forecast, hour, already)), strict=True
+    rows = np.flatnonzero(inbox.is_reading & (inbox.time % (10 * MINUTE) != 0))
+    taken: dict[tuple[int, bool, int], set[int]] = {}  # the times of a site, a kind and an hour
+    for row, site, is_forecast, time in items_of(
+        rows, inbox.site[rows], inbox.is_forecast[rows], inbox.time[rows]
     ):
-        if (reading := (key[0], key[1], key[2])) not in taken:
-            crowded[row] = count + added[key[0], start, key[2]] >= limits.READINGS_PER_HOUR
-            if not crowded[row]:
-                taken.add(reading)
-                added[key[0], start, key[2]] += 1
+        if (key := (site, is_forecast, time // HOUR)) not in taken:
+            taken[key] = _held_times(joined.stations, *key)
+        crowded[row] = time not in taken[key] and len(taken[key]) >= limits.READINGS_PER_HOUR
+        if not crowded[row]:
+            taken[key].add(time)
     return crowded
+
+
+def _held_times(stations: Stations, site: int, is_forecast: bool, hour: int) -> set[int]:
+    if is_forecast:
+        times = stations.forecasts.rows.time[stations.forecasts.rows.site == site]
+        return set(times[times // HOUR == hour].tolist())
+    log = stations.series.timed
+    first, last = log.row_at(np.full(2, site), np.array([hour, hour + 1]) * HOUR - 1)
+    return set(log.times(np.arange(first + 1, last + 1)).tolist())

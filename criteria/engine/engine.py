@@ -101,7 +101,8 @@ class Engine:
                 self._put(OfficeState(rules, annex))
                 continue
             judging.outcome.alerts += self._offices.lay_out(state, rules, annex, state.clocks.judged)
-            running += [code] * (state.clocks.judged != NEVER)
+            if state.clocks.judged != NEVER:
+                running.append(code)
         if running:
             numbers = np.array([self._offices.joined.number[code] for code in running])
             judging.judge_again(numbers, self._offices.joined.clocks[numbers])

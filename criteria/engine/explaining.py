@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from criteria.arrays import NONE, Ints, distinct
+from criteria.arrays import NONE, Ints, distinct, items_of
 from criteria.engine.joined import Joined
 from criteria.engine.step_evaluation import StepEvaluation
 from criteria.evaluation.evidence import Finding, Tested, nearness, plain_number
@@ -31,20 +31,18 @@ class AreaAtPresent:
 
     def __init__(self, joined: Joined, office: int, area: str) -> None:
         self._table = table = joined.table
-        self._office, self._now = office, joined.states[office].clocks.judged
+        self._now = joined.states[office].clocks.judged
         self._hazards = {
             table.hazards[h].hazard: h for h in table.hazards_of(office) if table.hazards[h].area.code == area
         }
         self._present = StepEvaluation.at_present(joined, NONE if self._now == NEVER else np.array([office]))
         self._truths: dict[int, int] = {}  # by row: its best true, or else its best false
-        self._present.ask(
-            own := np.isin(np.arange(len(table.hazards)), list(self._hazards.values())), every_level=True
-        )
+        self._annex, self._weather = self._present.grids.annex.get(0), self._present.grids.weather.get(office)
+        own = np.isin(np.arange(len(table.hazards)), list(self._hazards.values()))
+        self._present.ask(own, every_level=True)
         for hazards in self._present.stages(own):
             self._present.levels.note(vote := self._present.vote(hazards))
-            for row, truth in sorted(
-                set(zip(row_of(vote.ballots.voter).tolist(), vote.ballots.truth.tolist(), strict=True))
-            ):
+            for row, truth in sorted(set(items_of(row_of(vote.ballots.voter), vote.ballots.truth))):
                 self._truths[row] = truth if truth > UNKNOWN else self._truths.get(row, truth)
 
     def explain(self, hazard: str) -> list[Explanation]:
@@ -60,9 +58,9 @@ class AreaAtPresent:
         values: list[CellValue] = []
         for row in self._rows(hazard):
             if self._table.is_annex_row[row]:
-                values += self._present.annex[0].cells(row) if self._present.annex else ()
-            elif self._table.site_of_row[row] == NO_SITE and self._present.weather:
-                values += self._present.weather[self._office].cells(row, self._present.facts)
+                values += self._annex.cells(row) if self._annex else ()
+            elif self._table.site_of_row[row] == NO_SITE and self._weather:
+                values += self._weather.cells(row, self._present.facts)
         return values
 
     def outlook(self) -> dict[str, list[tuple[int, str]]]:
@@ -92,14 +90,14 @@ class AreaAtPresent:
     def _at_sites(self, row: int) -> tuple[SiteEvaluation, RuleGroup] | None:
         if self._table.site_of_row[row] != NO_SITE:
             return self._present.stations, next(self._table.groups_of(np.array([row])))
-        cells = self._present.weather[self._office].at_cells(row) if self._present.weather else None
+        cells = self._weather.at_cells(row) if self._weather else None
         return cells[:2] if cells else None
 
     def _ahead(self, row: int, hours: Ints) -> Iterator[tuple[Ints, Truth]]:
         """Places among the hours, and what is forecast there."""
         if self._table.is_annex_row[row]:
-            if self._present.annex:
-                yield np.arange(len(hours)), self._present.annex[0].by_hour(row, hours)
+            if self._annex:
+                yield np.arange(len(hours)), self._annex.by_hour(row, hours)
         elif (found := self._at_sites(row)) and (leads := found[0].leads):
             evaluation, group = found
             samples = evaluation.samples(group)
@@ -120,7 +118,8 @@ class AreaAtPresent:
                     "met": is_met(leaf.truth if leaf else finding.truth),
                     "series": series,
                 }
-                checks += [check] * (check not in checks)
+                if check not in checks:
+                    checks.append(check)
         said = {is_met(finding.truth) for finding in own.values()}
         return Explanation(
             level=str(rule.level),
@@ -137,13 +136,8 @@ class AreaAtPresent:
             return []
         timeline, place = found[0].timeline, found[0].timeline.first_point[leaf.site : leaf.site + 1]
         ahead = found[0].leads.outlook(place, DAY).points.time if found[0].leads else NONE
-        times = distinct(
-            [
-                np.arange((self._now - DAY) // HOUR + 1, self._now // HOUR + 1) * HOUR,
-                np.array([self._now]),
-                ahead,
-            ]
-        )
+        hours = np.arange((self._now - DAY) // HOUR + 1, self._now // HOUR + 1) * HOUR
+        times = distinct([hours, np.array([self._now]), ahead])
         points = replace(timeline.points[place.repeat(len(times))], series=timeline.continued, time=times)
         values = measure_all(points, leaf.node.measured).value
         return list(zip(map(format_time, times.tolist()), map(plain_number, values.tolist()), strict=True))
@@ -170,14 +164,11 @@ def suspects(joined: Joined, office: int) -> list[Suspect]:
     for element in (element for element in CHECKED if element in log.columns):
         rows = log.columns[element].latest[log.last_rows[sites]]
         measured, times = log.measure(element, rows), log.times(rows)
-        for place in np.flatnonzero(
-            (measured.flags != 0) & (times > joined.states[office].clocks.judged - DAY)
-        ).tolist():
-            station, time, value = (
-                joined.table.stations[sites][place],
-                format_time(times.item(place)),
-                measured.value.item(place),
-            )
+        is_recent = times > joined.states[office].clocks.judged - DAY
+        for place in np.flatnonzero((measured.flags != 0) & is_recent).tolist():
+            station = joined.table.stations[sites][place]
+            time = format_time(times.item(place))
+            value = measured.value.item(place)
             checks = (name for flag, name in CHECK_NAMES.items() if measured.flags[place] & flag)
             found += [
                 Suspect(station=station, element=element, check=name, time=time, value=value)

@@ -5,17 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
+from criteria import limits
 from criteria.arrays import NONE, Ints, Mask, changes, distinct, group_of, keyed, time_of
 from criteria.engine.office_cells import OfficeCells
 from criteria.engine.office_state import Arrays, OfficeState
 from criteria.engine.stations import Stations
 from criteria.evaluation.instruments import Instruments
 from criteria.evaluation.table import RuleTable
+from criteria.evaluation.timeline import NO_UPDATES, Steps, Timeline, Updates
 from criteria.evaluation.votes import place_of, row_of, voters
 from criteria.levels.in_force import NOT_IN_PLAY, Levels
 from criteria.levels.silences import Silences
-from criteria.series.forecasts import FROM_GRID, ForecastIndex
-from criteria.times import HOUR
+from criteria.series.forecasts import FROM_GRID, Forecasts
+from criteria.times import HOUR, NEVER
 
 
 class Joined:
@@ -31,9 +33,7 @@ class Joined:
             *(part for office in range(len(self.states)) for part in self._silences(office))
         )
         self.due = distinct(keyed(office, state.arrays.due) for office, state in enumerate(self.states))
-        self.steps_judged = [0] * len(
-            self.states
-        )  # so that what is shown of an office is worked out only once
+        self.steps_judged = [0] * len(self.states)  # tells when what is shown of an office is stale
         self.ever_decided: Mask | None = None  # by hazard
         self._cells: dict[int, OfficeCells] = {}
         for office, state in enumerate(self.states):
@@ -46,6 +46,24 @@ class Joined:
     @property
     def clocks(self) -> Ints:
         return np.array([state.clocks.judged for state in self.states], np.int64)
+
+    def timeline(
+        self,
+        steps: Steps,
+        updates: Updates = NO_UPDATES,
+        new: Forecasts | None = None,
+        arriving_at: Ints = NONE,
+    ) -> Timeline:
+        """`new` are forecasts that arrive at some of the steps."""
+        stations, index = self.stations, None
+        stations.tidy()
+        if (
+            new
+            or stations.forecasts.rows
+            or any(state.notices.foreseen_until != NEVER for state in self.states)
+        ):
+            index = stations.forecasts.index(steps, new, arriving_at)
+        return Timeline(stations.series, steps, self.table.office_of_site, stations.newest, updates, index)
 
     def cells(self, office: int) -> OfficeCells:
         if office not in self._cells:
@@ -65,8 +83,17 @@ class Joined:
         for office, state in enumerate(self.states):
             state.arrays = self.arrays(office)
 
-    def forget_the_past(self) -> None:
-        """Drop the moments that have come, and the waits that have ended for hazards with no level to fall."""
+    def move_past(self, timeline: Timeline) -> None:
+        """Set each office at its last step."""
+        steps = timeline.steps
+        self.stations.keep(timeline)
+        for office in np.flatnonzero(steps.count).tolist():
+            state = self.states[office]
+            state.clocks.judged = steps.time.item(steps.first[office] + steps.count[office] - 1)
+            state.notices.forget_before(state.clocks.judged - limits.LATENESS)
+            self.steps_judged[office] += 1
+
+        # The moments that have come go, and so do the waits that have ended for hazards with no level to fall.
         clocks, silences, rows = self.clocks, self.silences, row_of(self.silences.voter)
         self.due = self.due[time_of(self.due) > clocks.take(group_of(self.due))]
         waits = np.maximum(silences.sound, silences.any) > clocks.take(self.table.office_of_row.take(rows))
@@ -74,15 +101,20 @@ class Joined:
             waits | (self.levels.highest.take(self.table.hazard_of_row.take(rows)) != NOT_IN_PLAY)
         )
 
-    def instruments(self, forecast: ForecastIndex | None) -> Instruments:
-        bits = self.stations.element_bits(forecast)
-        if not np.array_equal(bits, self.instruments_in_hand.element_bits):
-            self.instruments_in_hand = Instruments(self.table, bits, self.stations.has_normals)
+    def instruments(self, timeline: Timeline, on_grids: Mask) -> Instruments:
+        """`on_grids` are the hazards that grids judge, of the offices that have steps."""
+        held, bits = self.instruments_in_hand, self.stations.element_bits(timeline.forecast)
+        on_grids = np.where(
+            (timeline.steps.count > 0).take(self.table.office_of_hazard), on_grids, held.on_grids
+        )
+        if not np.array_equal(bits, held.element_bits) or not np.array_equal(on_grids, held.on_grids):
+            self.instruments_in_hand = Instruments(self.table, bits, self.stations.has_normals, on_grids)
         return self.instruments_in_hand
 
     @cached_property
     def instruments_in_hand(self) -> Instruments:
-        return Instruments(self.table, self.stations.element_bits(None), self.stations.has_normals)
+        on_grids = np.zeros(len(self.table.hazards), bool)
+        return Instruments(self.table, self.stations.element_bits(None), self.stations.has_normals, on_grids)
 
     @cached_property
     def on_gauges(self) -> Mask:

@@ -19,7 +19,6 @@ from criteria.evaluation.layout import LEVELS
 from criteria.evaluation.screening import may_be_met
 from criteria.evaluation.timeline import Steps, Timeline
 from criteria.evaluation.truth import UNKNOWN
-from criteria.evaluation.votes import row_of
 from criteria.grids.office_grids import OfficeGrids
 from criteria.records.readings import Rejection
 from criteria.records.tiles import Tile
@@ -59,12 +58,10 @@ class LateReadings:
         inbox, log = self._inbox, self._joined.stations.series.timed
         keys, first = np.unique(keyed(inbox.site, inbox.time), return_index=True)
         first = first[np.unique(group_of(keys), return_index=True)[1]]
-        site, office, start, end = (
-            inbox.site[first],
-            inbox.office[first],
-            inbox.time[first],
-            self._present[first],
-        )
+        site = inbox.site[first]
+        office = inbox.office[first]
+        start = inbox.time[first]
+        end = self._present[first]
         hours, after = end // HOUR - start // HOUR, log.row_at(site, start)
         later = log.row_at(site, end) - after
         keys = distinct(
@@ -115,8 +112,8 @@ class LateTile:
         evaluation = StepEvaluation(
             joined, Timeline.in_hindsight(joined.stations.series, steps, joined.table.office_of_site)
         )
-        evaluation.read_cells(OfficeCells(joined.table, office, grids))
-        return distinct([row_of(evaluation.on_grids.voter[evaluation.on_grids.truth > UNKNOWN])])
+        evaluation.grids.read(OfficeCells(joined.table, office, grids))
+        return distinct([evaluation.grids.true_rows])
 
 
 def _levels(joined: Joined, rows: Ints, steps: Ints | int) -> Ints:

@@ -7,7 +7,7 @@ before the jump goes on instead, the office goes back.
 import numpy as np
 
 from criteria import limits
-from criteria.arrays import Ints, Mask, changes
+from criteria.arrays import Ints, Mask, changes, items_of
 from criteria.engine.inbox import Inbox
 from criteria.engine.joined import Joined
 from criteria.engine.office_state import Leap, OfficeState
@@ -49,9 +49,7 @@ def message_that_falls_back(inbox: Inbox, joined: Joined) -> int | None:
 def go_back(offices: Offices, message: Inbox) -> Outcome:
     outcome, states = Outcome(), offices.joined.states
     behind = np.flatnonzero(_far_behind(message, offices.joined.clocks[message.office]))
-    for office, time in dict(
-        zip(message.office[behind].tolist(), message.time[behind].tolist(), strict=True)
-    ).items():
+    for office, time in dict(items_of(message.office[behind], message.time[behind])).items():
         if (state := states[office]).leap and time >= state.leap.left_at - limits.LATENESS:
             outcome.notes.append(
                 f"Office {state.rules.office} goes back to {format_time(time)}: "

@@ -6,12 +6,25 @@ They follow from the data, never from when a tick happened to come, so a worker 
 import numpy as np
 
 from criteria import limits
-from criteria.arrays import Ints, distinct, group_of, keyed, owners, ranges, time_of
+from criteria.arrays import (
+    FOREVER,
+    Ints,
+    Mask,
+    changes,
+    distinct,
+    group_of,
+    keyed,
+    owners,
+    positions_in,
+    ranges,
+    time_of,
+)
 from criteria.engine.inbox import Inbox
 from criteria.engine.joined import Joined
+from criteria.evaluation.timeline import Steps
 from criteria.levels.spells import EXPIRY
 from criteria.series.observations import DAILY_HISTORY
-from criteria.times import DAY, HOUR
+from criteria.times import DAY, HOUR, NEVER
 
 _ALL_FORGOTTEN = DAILY_HISTORY + limits.FORECAST_RANGE + 2 * DAY
 _MOST_POINTS = 200_000  # sites times steps, judged at once
@@ -42,6 +55,29 @@ def moments(joined: Joined, offices: Ints, after: Ints, until: Ints) -> Ints:
     return distinct(keys)
 
 
+def steps_of(joined: Joined, office: Ints, present: Ints, starts_step: Mask) -> tuple[Steps, Ints]:
+    """The steps of some rows, with the moments before and between them; and each row's step."""
+    arrivals = keyed(office[starts_step], present[starts_step])
+    is_first = changes(group_of(arrivals))
+    first, last = arrivals[is_first], arrivals[np.roll(is_first, -1)]
+    clocks = joined.clocks[group_of(first)]
+    between = moments(
+        joined, group_of(first), np.where(clocks == NEVER, time_of(first), clocks), time_of(last)
+    )
+    between = np.delete(between, positions_in(arrivals, between).found)
+    keys = np.sort(np.append(arrivals, between))
+    places = np.arange(len(arrivals)) + between.searchsorted(arrivals)
+    return Steps(group_of(keys), time_of(keys), len(joined.states)), places.take(starts_step.cumsum() - 1)
+
+
+def judged_at_once(joined: Joined, due: Ints) -> Ints:
+    """The first of some moments: no more than there is room for, and none past a change of rules."""
+    office = group_of(due)
+    place = np.arange(len(due)) - office.searchsorted(office)
+    next_rules = np.array([state.next_revision or FOREVER for state in joined.states])
+    return due.compress((place < most_steps(joined)[office]) & (time_of(due) < next_rules[office]))
+
+
 def expect(joined: Joined, inbox: Inbox, present: Ints) -> None:
     """Note the moments between full hours that these readings will bring."""
     observed, forecast = np.flatnonzero(inbox.is_observation), np.flatnonzero(inbox.is_forecast)
@@ -53,7 +89,7 @@ def expect(joined: Joined, inbox: Inbox, present: Ints) -> None:
         for office, hold in joined.odd_holds
         if hold < limits.LATENESS
     ]
-    aged = inbox.issued[forecast] + joined.stations.forecast_life[inbox.site[forecast]]
+    aged = inbox.issued[forecast] + joined.stations.forecasts.life[inbox.site[forecast]]
     keys += [_distinct_keys(inbox.office[forecast], times) for times in (inbox.time[forecast], aged)]
     every = np.concatenate(keys)
     if len(every := every[time_of(every) % HOUR != 0]):
@@ -62,7 +98,7 @@ def expect(joined: Joined, inbox: Inbox, present: Ints) -> None:
 
 def most_steps(joined: Joined, forecasts_come: bool | np.bool_ = False) -> Ints:
     """By office: how many are judged at once."""
-    cost = _FORECAST_COST if forecasts_come or len(joined.stations.forecasts) else 1
+    cost = _FORECAST_COST if forecasts_come or len(joined.stations.forecasts.rows) else 1
     most = max(_MOST_POINTS // (cost * len(joined.table.stations) + len(joined.table.tests) // 32 + 1), 24)
     return np.where(
         [state.has_tiles for state in joined.states],

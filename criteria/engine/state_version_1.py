@@ -40,11 +40,9 @@ def migrate(
         tables.append(
             (times, {e: np.frombuffer(next(parts), "<f8").reshape(len(ids), len(times)) for e in elements})
         )
-    timed, daily, forecasts = (
-        _rows(tables[0], False),
-        _rows(tables[0], True),
-        _forecasts(tables[1], tables[2][1]),
-    )
+    timed = _rows(tables[0], False)
+    daily = _rows(tables[0], True)
+    forecasts = _forecasts(tables[1], tables[2][1])
     newest = np.full(len(ids), NEVER)
     for rows in (timed, daily):
         np.maximum.at(newest, rows.site, rows.time)

@@ -1,21 +1,22 @@
 """The readings and forecasts of all the sites of a process."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import repeat
 
 import numpy as np
 
 from criteria import limits
-from criteria.arrays import FOREVER, Floats, Ints, Mask, firsts, owners, ranges
+from criteria.arrays import Floats, Ints, Mask, firsts, owners, ranges
+from criteria.engine.held_forecasts import HeldForecasts, forecasts_of
 from criteria.evaluation.leads import KeptLeads
 from criteria.evaluation.table import RuleTable
-from criteria.evaluation.timeline import Newest, Steps, Timeline, Updates
+from criteria.evaluation.timeline import Newest, Timeline
 from criteria.records.elements import TIMED_ELEMENTS, bits_of
 from criteria.records.readings import Readings
 from criteria.rules.settings import FORECAST_LIFE, overrides, setting
 from criteria.series import days
-from criteria.series.forecasts import ALREADY, FROM_GRID, STILL, ForecastIndex, Forecasts
+from criteria.series.forecasts import ForecastIndex, Forecasts
 from criteria.series.log import ReadingLog, Rows
 from criteria.series.normals import DAYS_IN_CALENDAR
 from criteria.series.observations import NewReadings, Observations
@@ -24,12 +25,8 @@ from criteria.series.points import LateValues, Series
 from criteria.series.sensor_checks import SETTINGS
 from criteria.times import NEVER
 
-_SUMMED = (
-    "snowfall_1h",
-    "snowmelt_1h",
-    "precipitation_1h",
-    "precipitation_10m",
-)  # cannot count for a second hour
+# These cannot count for a second hour.
+_SUMMED = ("snowfall_1h", "snowmelt_1h", "precipitation_1h", "precipitation_10m")
 _NEWEST, _ARRIVED, _BEHIND = "newest", "arrived", "behind"
 
 
@@ -65,10 +62,8 @@ class Stations:
             for name, values in part.by_site.items():
                 self._by_site.setdefault(name, np.full(size, NEVER))[sites[sites >= 0]] = values[sites >= 0]
 
-        self.newest, self.behind = (
-            Newest(self._by_site[_NEWEST], self._by_site[_ARRIVED]),
-            self._by_site[_BEHIND],
-        )
+        self.newest = Newest(self._by_site[_NEWEST], self._by_site[_ARRIVED])
+        self.behind = self._by_site[_BEHIND]
         self._late = {
             element: LateValues(self._by_site[f"{element} time"], self._by_site[f"{element} arrived"])
             for element in TIMED_ELEMENTS
@@ -77,26 +72,21 @@ class Stations:
         logs = (ReadingLog(size, Rows.join(parts)) for parts in (timed, daily))
         self.series = Series(next(logs), next(logs), _normals(table), self._late, Past(keeps_hours=True))
         settings = _settings(table)
-        self.observations, self.forecast_life = (
-            Observations(self.series, settings),
-            settings[FORECAST_LIFE].astype(np.int64),
-        )
-        self.forecasts = Forecasts.join(forecasts)
+        self.observations = Observations(self.series, settings)
+        life = settings[FORECAST_LIFE].astype(np.int64)
+        self.forecasts = HeldForecasts(Forecasts.join(forecasts), table.office_of_site, life)
         self.leads = KeptLeads(table.site_of_row, size)
-        self._steady: tuple[ForecastIndex, int] | None = None  # with when its first run ages out
         self._folded_until, self._is_tidy, self._needs_folding = np.full(len(stored), NEVER), True, False
 
         self._number = {id_: number for number, id_ in enumerate(dict.fromkeys(table.stations), 1)}
         numbers = np.array([self._number[id_] for id_ in table.stations], np.int64)
-        self._sites_by_number, self._site_counts = (
-            numbers.argsort(kind="stable"),
-            np.bincount(numbers, minlength=1),
-        )
+        self._sites_by_number = numbers.argsort(kind="stable")
+        self._site_counts = np.bincount(numbers, minlength=1)
 
     def stored(self, office: int) -> StoredStations:
         self.tidy()
         sites = self.table.sites_of(office)
-        own = self.forecasts[np.flatnonzero(self.table.office_of_site[self.forecasts.site] == office)]
+        own = self.forecasts.of_office(office)
         by_site = {name: values[sites].copy() for name, values in sorted(self._by_site.items())}
         return StoredStations(
             self.table.stations[sites],
@@ -112,29 +102,23 @@ class Stations:
             map(self._number.get, readings.station.tolist(), repeat(0)), np.int64, len(readings)
         )
         counts = self._site_counts.take(numbers)
-        return owners(counts), self._sites_by_number.take(
-            ranges(firsts(self._site_counts).take(numbers), counts)
-        )
+        places = ranges(firsts(self._site_counts).take(numbers), counts)
+        return owners(counts), self._sites_by_number.take(places)
 
     def replace_grid_forecasts(self, office: int, readings: Readings | None) -> None:
-        held = self.forecasts
-        others = (held.source != FROM_GRID) | (self.table.office_of_site[held.site] != office)
-        self.forecasts = held if others.all() else held[np.flatnonzero(others)]
+        gridded = Forecasts()
         if readings:
             rows, sites = self.sites_of(readings)
             own = np.flatnonzero(self.table.office_of_site[sites] == office)
             own = own[sites[own].argsort(kind="stable")]
-            gridded = replace(
-                forecasts_of(readings, rows[own], sites[own]), source=np.full(len(own), FROM_GRID)
-            )
-            self.forecasts = Forecasts.join([self.forecasts, gridded])
+            gridded = forecasts_of(readings, rows[own], sites[own])
+        self.forecasts.replace_gridded(office, gridded)
 
     def note_late_values(self, readings: NewReadings, present: Ints) -> None:
         """Where a site has since reported other elements, its newest value of one still stands for an hour."""
         log, newest = self.series.timed, self.newest
-        behind = (readings.time < newest.time[readings.site]) & (
-            present - readings.time <= limits.STANDING_LATENESS
-        )
+        behind = readings.time < newest.time[readings.site]
+        behind &= present - readings.time <= limits.STANDING_LATENESS
         for element in (readings.values.keys() & TIMED_ELEMENTS).difference(_SUMMED) if behind.any() else ():
             is_newest = log.newest_time(element, log.last_rows[readings.site]) == readings.time
             if len(rows := np.flatnonzero(behind & is_newest & ~np.isnan(readings.values[element]))):
@@ -143,19 +127,8 @@ class Stations:
                     for part in LateValues._fields
                 )
                 late, site = self._late.setdefault(element, LateValues(*columns)), readings.site[rows]
-                late.time[site], late.arrived[site] = (
-                    readings.time[rows],
-                    present[rows] - newest.lag(site, present[rows]),
-                )
-
-    def timeline(
-        self, steps: Steps, updates: Updates, new: Forecasts, arriving_at: Ints, has_other_forecasts: bool
-    ) -> Timeline:
-        """`new` are forecasts that arrive at some of the steps. `keep` stores them."""
-        index, office_of = None, self.table.office_of_site
-        if len(new) or len(self.forecasts) or has_other_forecasts:
-            index = self._index(steps, new, arriving_at)
-        return Timeline(self.series, steps, office_of, self.newest, updates, index)
+                late.time[site] = readings.time[rows]
+                late.arrived[site] = present[rows] - newest.lag(site, present[rows])
 
     def revise(self, sites: Ints) -> None:
         """What was worked out from the past of these sites no longer holds."""
@@ -167,22 +140,16 @@ class Stations:
         steps = timeline.steps
         sites = np.flatnonzero(timeline.counts)
         last = timeline.first_point[sites] + timeline.counts[sites] - 1
-        self.newest.time[sites], self.newest.arrived[sites] = (
-            timeline.points.seen[last],
-            timeline.arrived[last],
-        )
+        self.newest.time[sites] = timeline.points.seen[last]
+        self.newest.arrived[sites] = timeline.arrived[last]
         last_step = steps.first + steps.count - 1
-        if timeline.forecast and not (
-            self._steady and self._steady[0].forecasts is timeline.forecast.forecasts
-        ):
-            self.forecasts = timeline.forecast.remaining()
+        if timeline.forecast:
+            self.forecasts.keep(timeline.forecast)
 
         offices = np.flatnonzero(steps.count)
         cut = days.end_of(days.day_at(steps.time[last_step[offices]] - self.table.history[offices]) - 1)
-        self._is_tidy, self._needs_folding = (
-            False,
-            self._needs_folding or bool((cut > self._folded_until[offices]).any()),
-        )
+        self._is_tidy = False
+        self._needs_folding = self._needs_folding or bool((cut > self._folded_until[offices]).any())
         self._folded_until[offices] = cut
 
     def tidy(self) -> None:
@@ -205,43 +172,9 @@ class Stations:
             np.bitwise_or.at(bits, runs.site[counted], runs.element_bits[counted])
         return bits
 
-    def _index(self, steps: Steps, new: Forecasts, arriving_at: Ints) -> ForecastIndex:
-        """While no run arrives or ages out, it is the same one."""
-        if (
-            self._steady
-            and self._steady[0].forecasts is self.forecasts
-            and not len(new)
-            and steps.time.max(initial=NEVER) < self._steady[1]
-        ):
-            return self._steady[0].at(steps.time)
-        forecasts = Forecasts.join([self.forecasts, new]) if len(new) else self.forecasts
-        office, aged = (
-            self.table.office_of_site.take(forecasts.site),
-            forecasts.issued + self.forecast_life.take(forecasts.site),
-        )
-        until = steps.reaching(office, aged)
-        until[until == (steps.first + steps.count).take(office)] = STILL
-        index = ForecastIndex(
-            forecasts,
-            np.append(np.full(len(self.forecasts), ALREADY), arriving_at),
-            until,
-            steps.time,
-            len(self.table.stations),
-        )
-        is_steady = not len(new) and (until == STILL).all() and index.remaining() is forecasts
-        self._steady = (index, int(aged.min(initial=FOREVER))) if is_steady else None
-        return index
-
     def has_normals(self, element: str) -> Mask:
         has = self.series.daily.has(f"{element}_normal")
         return has | ~np.isnan(self.series.normals[element][:, 0]) if element in self.series.normals else has
-
-
-def forecasts_of(readings: Readings, rows: Ints, sites: Ints) -> Forecasts:
-    whole = Forecasts(
-        readings.time, readings.time, readings.issued, readings.sources.astype(np.int64), readings.values
-    )
-    return replace(whole[rows], site=sites)
 
 
 def _normals(table: RuleTable) -> dict[str, Floats]:

@@ -7,8 +7,7 @@ from criteria.engine.joined import Joined
 from criteria.engine.level_records import lacks_of, level_record, why_undecided
 from criteria.engine.offices import Offices
 from criteria.engine.step_evaluation import StepEvaluation
-from criteria.evaluation.truth import UNKNOWN
-from criteria.evaluation.votes import row_of
+from criteria.evaluation.instruments import Instruments
 from criteria.records.alerts import LevelRecord
 from criteria.times import NEVER
 from criteria.vocabulary import Status
@@ -71,7 +70,7 @@ class Statuses:
         stale = np.flatnonzero((np.array(self._as_of) != joined.steps_judged) & (joined.clocks != NEVER))
         self._as_of = joined.steps_judged.copy()
         present = StepEvaluation.at_present(joined, stale)
-        present.ask(joined.instruments(present.stations.timeline.forecast).can_fire | present.judged_on_grids)
+        present.ask(_instruments(present).can_fire)
         for hazards in present.stages():
             present.levels.note(present.vote(hazards))
         is_stale = (present.steps.count > 0)[joined.table.office_of_hazard]
@@ -82,14 +81,11 @@ class Statuses:
 def decided_and_unable(evaluation: StepEvaluation) -> tuple[Mask, Mask]:
     """By hazard. One that could not fire is not decided, even while a mild reading makes it false."""
     joined, table = evaluation.joined, evaluation.table
-    decided, on_grids = np.zeros((2, len(table.hazards)), bool)
+    decided, instruments = np.zeros(len(table.hazards), bool), joined.instruments_in_hand
     for vote in evaluation.levels.votes:
         decided[vote.hazards] = np.logical_or.reduceat(vote.decided, vote.first)
-        rows = row_of(vote.ballots.voter).repeat(vote.ballots.counts)[vote.ballots.truth != UNKNOWN]
-        on_grids[table.hazard_of_row[rows[table.site_of_row[rows] < 0]]] = True
-    instruments = joined.instruments(evaluation.stations.timeline.forecast)
-    unable = instruments.is_heard & ~instruments.can_fire & ~on_grids
-    decided &= instruments.can_fire | on_grids
+    decided &= instruments.can_fire
+    unable = instruments.is_heard & ~instruments.can_fire
     # An operator can vouch for a hazard that nothing else can judge.
     for hazard, judgement in joined.levels.judgements.items():
         first_step = evaluation.steps.first[table.office_of_hazard[hazard]]
@@ -103,17 +99,22 @@ def undecided(offices: Offices, evaluation: StepEvaluation) -> Mask:
     joined, table = evaluation.joined, evaluation.table
     if joined.ever_decided is None:
         joined.ever_decided = np.array([hazard.key in offices.ever_decided for hazard in table.hazards], bool)
-    may = joined.instruments(evaluation.stations.timeline.forecast).can_fire | evaluation.judged_on_grids
-    return may & ~joined.ever_decided
+    return _instruments(evaluation).can_fire & ~joined.ever_decided
 
 
 def note_decided(offices: Offices, evaluation: StepEvaluation) -> set[str]:
     """Those that have the data for the first time."""
     ever = evaluation.joined.ever_decided
     assert ever is not None
-    ever[new := np.flatnonzero(decided_and_unable(evaluation)[0] & ~ever)] = True
-    offices.ever_decided |= (keys := {evaluation.table.hazards[hazard].key for hazard in new.tolist()})
+    new = np.flatnonzero(decided_and_unable(evaluation)[0] & ~ever)
+    keys = {evaluation.table.hazards[hazard].key for hazard in new.tolist()}
+    ever[new] = True
+    offices.ever_decided |= keys
     return keys
+
+
+def _instruments(evaluation: StepEvaluation) -> Instruments:
+    return evaluation.joined.instruments(evaluation.stations.timeline, evaluation.grids.hazards)
 
 
 def _slice(joined: Joined, office: int) -> slice:

@@ -36,18 +36,17 @@ def store_others(joined: Joined, run: Run, late: list[LateTile], outcome: Outcom
     """Tiles and notices. Returns the run without those that neither change anything nor move a clock."""
     idle, new_weather = [], set[tuple[int, int]]()
     for row in np.flatnonzero(~run.inbox.is_reading).tolist():
-        office, now, record = (
-            run.inbox.office.item(row),
-            run.present.item(row),
-            run.inbox.others[run.inbox.item[row]],
-        )
+        office = run.inbox.office.item(row)
+        now = run.present.item(row)
+        record = run.inbox.others[run.inbox.item[row]]
         if not isinstance(record, Tile) or record.element in WEATHER_ELEMENTS:
             joined.stations.leads.forget(joined.table.sites_of(office))
         try:
             if not isinstance(record, Tile):
                 _store_notice(joined, office, record)
             elif not _store_tile(joined, office, record, now, late):
-                idle += [row] * (now == joined.states[office].clocks.judged)
+                if now == joined.states[office].clocks.judged:
+                    idle.append(row)
             elif record.element in WEATHER_ELEMENTS:
                 new_weather.add((office, now))
         except InputError as error:

@@ -131,10 +131,8 @@ class AnnexEvaluation:
         key = rows.node, max(lead, _USUAL_LEAD)
         if key not in self._tested:
             sources = self._sources_of(rows.node.index, lead) if rows.own else []
-            factors, cells = (
-                rows.factors(to_datetime(self._now).date()),
-                self._grids.footprint.index_cells.cells,
-            )
+            factors = rows.factors(to_datetime(self._now).date())
+            cells = self._grids.footprint.index_cells.cells
             self._tested[key] = [AnnexTruth(rows, source, factors, cells) for source in sources]
         return self._tested[key]
 

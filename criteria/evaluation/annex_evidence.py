@@ -29,26 +29,14 @@ class _Spot(NamedTuple):
 
 def annex_finding(area: Area, sources: Sequence[AnnexTruth], lead: int, truth: int) -> Finding:
     """From the moment that first meets it, or else from the cell and moment that come nearest."""
-    doubt = min(truth - FALSE, TRUE - truth)
-    moments = [
-        (
-            tested,
-            [
-                n
-                for n in tested.within(lead)
-                if truth == UNKNOWN or doubt_of(tested.source.moments[n]) == doubt
-            ],
-        )
-        for tested in sources
-    ]
+    moments = [(tested, _moments_graded(tested, lead, truth)) for tested in sources]
     finding = Finding(truth)
     if truth > UNKNOWN:
         met = [
             (max(tested.source.times.item(n), tested.source.now), tested, n)
             for tested, numbers in moments
-            for n in np.compress(
-                (tested.truth[numbers][:, _rows(area, tested)] == TRUE).any(axis=1), numbers
-            ).tolist()
+            for n in numbers
+            if (tested.truth[n, _slice(area, tested)] == TRUE).any()
         ]
         first = min(time for time, _, _ in met)
         moments = [(tested, [n]) for time, tested, n in met if time == first]
@@ -70,10 +58,8 @@ def cell_values(area: Area, sources: Sequence[AnnexTruth], lead: int, level: Lev
         near, (index, _, comparison) = _nearness(tested, rows)[: len(moments)], tested.figures(rows)
         truth, (quantity, unit) = tested.graded(moments)[rows].tolist(), _index_of(tested.rows.node)
         for place, moment in enumerate(near.argmax(axis=0).tolist()):
-            cell, rank = (
-                tested.rows.site.item(rows[place]) // RIVER_LIMIT,
-                (truth[place] > UNKNOWN, near.item(moment, place)),
-            )
+            cell = tested.rows.site.item(rows[place]) // RIVER_LIMIT
+            rank = (truth[place] > UNKNOWN, near.item(moment, place))
             if cell not in worst or rank > worst[cell][0]:
                 value, threshold = (
                     _rounded(each.item(moment, place)) for each in (index, comparison.threshold)
@@ -91,6 +77,12 @@ def cell_values(area: Area, sources: Sequence[AnnexTruth], lead: int, level: Lev
                     ),
                 )
     return (value for _, value in worst.values())
+
+
+def _moments_graded(tested: AnnexTruth, lead: int, truth: int) -> list[int]:
+    """Those in the lead that can give a truth of this grade."""
+    doubt = min(truth - FALSE, TRUE - truth)
+    return [n for n in tested.within(lead) if truth == UNKNOWN or doubt_of(tested.source.moments[n]) == doubt]
 
 
 def _worst(area: Area, tested: AnnexTruth, moments: list[int], reached: bool) -> _Spot:
@@ -159,9 +151,14 @@ def _rounded(value: float) -> float | None:
     return round(value, 2) if np.isfinite(value) else None
 
 
-def _rows(area: Area, tested: AnnexTruth) -> Ints:
+def _slice(area: Area, tested: AnnexTruth) -> slice:
     number = tested.rows.number_of[area.code]
-    return np.arange(*tested.rows.bounds[number : number + 2])
+    return slice(*tested.rows.bounds[number : number + 2])
+
+
+def _rows(area: Area, tested: AnnexTruth) -> Ints:
+    own = _slice(area, tested)
+    return np.arange(own.start, own.stop)
 
 
 def _nearness(tested: AnnexTruth, rows: Ints) -> Values:

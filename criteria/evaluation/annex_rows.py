@@ -46,11 +46,9 @@ class AnnexRows:
         if float(node.cluster) > 1:
             rows = np.concatenate([own, self._with_threshold(footprint.margin_rows[name], annex, listings)])
         self.own, self.river_names = len(own), annex.river_names
-        self.area, self.site, self._entry = (
-            self._table.area[rows],
-            self._table.site[rows],
-            self._table.entry[rows],
-        )
+        self.area = self._table.area[rows]
+        self.site = self._table.site[rows]
+        self._entry = self._table.entry[rows]
 
         if node.index == "soil":
             self._lowest = self._table.extremes[0][self._entry]

@@ -120,11 +120,9 @@ class AreaWideFacts:
 
     def _record_snow(self, node: c.RecordSnowDepth, office: int, points: Points) -> Truth:
         excess = self._over_record_depth(office, points)
-        reached, possible, needed = (
-            (excess >= 0).sum(axis=0),
-            (~(excess < 0)).sum(axis=0),
-            _gauges_needed(node, len(excess)),
-        )
+        reached = (excess >= 0).sum(axis=0)
+        possible = (~(excess < 0)).sum(axis=0)
+        needed = _gauges_needed(node, len(excess))
         return np.where(reached >= needed, TRUE, np.where(possible < needed, FALSE, UNKNOWN)).astype(np.int8)
 
     def _over_record_depth(self, office: int, points: Points) -> Floats:

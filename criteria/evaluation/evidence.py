@@ -114,11 +114,9 @@ class EvidenceReader:
         truth, is_all = trace.truth.item(sample), isinstance(trace.node, c.All)
         if truth != UNKNOWN and (truth > UNKNOWN) == is_all:  # every part was needed
             return [part for part in trace.parts if is_met(part.truth.item(sample)) == is_all]
-        parts = [part for part in trace.parts if part.truth.item(sample) == truth] or [
-            part for part in trace.parts if truth < UNKNOWN > part.truth.item(sample)
-        ]
-        if isinstance(trace.node, c.IfReported) and truth > UNKNOWN:
-            return parts
+        parts = [part for part in trace.parts if part.truth.item(sample) == truth]
+        if not parts and truth < UNKNOWN:  # it was graded as a whole
+            parts = [part for part in trace.parts if part.truth.item(sample) < UNKNOWN]
         return parts[:1] if is_all and truth < UNKNOWN else parts
 
     def _compared(
@@ -158,11 +156,8 @@ def _late_time(node: RowCompare, points: Points, place: int) -> int | None:
     if element not in points.series.late or points.span is not Span.MOMENT or points.series.forecast:
         return None
     read = points.series.timed.newest_time(element, points.row[place : place + 1]).item()
-    return (
-        read
-        if read == points.series.late[element].time[points.site[place]] > points.time[place] - 4 * HOUR
-        else None
-    )
+    late_time, arrived = (column.item(points.site.item(place)) for column in points.series.late[element])
+    return late_time if read == late_time and points.time[place] < arrived + HOUR else None
 
 
 def _mark(finding: Finding, evidence: Evidence, flags: int) -> None:
@@ -185,10 +180,8 @@ def nearness(trace: Trace) -> Floats:
     """How near each sample is to being true: 0 is far, 1 is on the threshold, NaN is unknown."""
     node = trace.node
     if isinstance(node, RowCompare) and trace.measured:
-        value, threshold = (
-            trace.measured.value,
-            trace.samples.group.thresholds[node.column][trace.samples.member],
-        )
+        value = trace.measured.value
+        threshold = trace.samples.group.thresholds[node.column][trace.samples.member]
         if unit_of(node.quantity) == "°C":
             near = 1 + (value - threshold) * (1 if node.measured.rising else -1) / _FAR_DEGREES
         else:

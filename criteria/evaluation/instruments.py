@@ -19,11 +19,15 @@ _TOTALS_FROM = {
 
 
 class Instruments:
-    def __init__(self, table: RuleTable, element_bits: Ints, has_normals: Callable[[str], Mask]) -> None:
-        self.table, self.element_bits, self._has_normals = table, element_bits, has_normals
-        self.can_fire, self.is_heard = np.zeros(
-            (2, len(table.hazards)), bool
-        )  # heard: a station of its has reported
+    def __init__(
+        self, table: RuleTable, element_bits: Ints, has_normals: Callable[[str], Mask], on_grids: Mask
+    ) -> None:
+        self.table = table
+        self.element_bits = element_bits
+        self._has_normals = has_normals
+        self.on_grids = on_grids
+        self.can_fire = on_grids.copy()
+        self.is_heard = np.zeros(len(table.hazards), bool)  # one of its stations has reported something
         self._by_site: dict[tuple[str, bool], Mask] = {}
         self._lacks: dict[object, tuple[str, ...]] = {}
         for _ in range(table.stages):  # a hazard may wait on another's level

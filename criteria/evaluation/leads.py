@@ -57,12 +57,10 @@ class Leads:
     def __init__(
         self, evaluator: Evaluator, groups: Mapping[Shape, RuleGroup], kept: KeptLeads | None
     ) -> None:
-        self._evaluator, self._timeline, self._groups, self._kept = (
-            evaluator,
-            evaluator.timeline,
-            groups,
-            kept,
-        )
+        self._evaluator = evaluator
+        self._timeline = evaluator.timeline
+        self._groups = groups
+        self._kept = kept
         self._outlooks: dict[int, Outlook] = {}  # of the new presents, by lead
         self._found: dict[RuleGroup, tuple[Ints, Ints, Ints]] = {}
 

@@ -133,10 +133,8 @@ def _laid_out(rules: tuple[Rule, ...], places: Places) -> HazardRows:
         for zone in places.zones:
             rows += [(test, -1) for test in tests.at(None, zone) if not (tests.on_land and zone is Zone.SEA)]
     rows.sort(key=lambda row: row[0].level)
-    needs, names_stations = (
-        frozenset[str]().union(*(tests.needs for tests in every)),
-        any(tests.named for tests in every),
-    )
+    needs = frozenset[str]().union(*(tests.needs for tests in every))
+    names_stations = any(tests.named for tests in every)
     return HazardRows(rules, [test for test, _ in rows], [place for _, place in rows], needs, names_stations)
 
 

@@ -82,10 +82,8 @@ class _Extremes:
     def __init__(self, points: Points) -> None:
         starts, sites = np.flatnonzero(changes(points.site)), points.series.timed.sites
         self._first, self._counts = np.zeros((2, sites), np.int64)
-        self._first[points.site[starts]], self._counts[points.site[starts]] = (
-            starts,
-            np.diff(starts, append=len(points)),
-        )
+        self._first[points.site[starts]] = starts
+        self._counts[points.site[starts]] = np.diff(starts, append=len(points))
         self._found: dict[object, tuple[Floats, Mask]] = {}
 
     def of(self, leaf: RowCompare, sites: Ints, evaluator: Evaluator, points: Points) -> Floats:

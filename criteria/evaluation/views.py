@@ -24,11 +24,7 @@ def criterion(evaluator: Evaluator, samples: Samples) -> tuple[Truth, list[View]
     shape = samples.group.shape
     views = [View(evaluator.test(shape.condition, samples))]
     truth = views[0].trace.truth
-    if (
-        shape.has_exceptions
-        and len(chosen := np.flatnonzero(truth == FORECAST_TRUE))
-        and evaluator.timeline.forecast
-    ):
+    if shape.has_exceptions and len(chosen := np.flatnonzero(truth == FORECAST_TRUE)):
         # A forecast cannot rule out what is observed, but it does rule out what is only forecast.
         some = samples.only(chosen)._replace(points=evaluator.timeline.with_forecast(samples.points))
         trace = evaluator.test(shape.condition, some)
@@ -36,9 +32,8 @@ def criterion(evaluator: Evaluator, samples: Samples) -> tuple[Truth, list[View]
         truth = truth.copy()
         truth[chosen[trace.truth < UNKNOWN]] = FORECAST_FALSE
     if shape.whole_days:
-        views.append(
-            View(whole := evaluator.test(shape.whole_days, samples.on(*days.whole_days(samples.points))))
-        )
+        whole = evaluator.test(shape.whole_days, samples.on(*days.whole_days(samples.points)))
+        views.append(View(whole))
         truth = np.where(whole.truth > UNKNOWN, np.maximum(truth, whole.truth), truth)
     for day, of_point, has_record in daily_records(evaluator, samples.points):
         if len(chosen := np.flatnonzero(has_record.take(samples.place))):
@@ -47,9 +42,8 @@ def criterion(evaluator: Evaluator, samples: Samples) -> tuple[Truth, list[View]
             truth, before = truth.copy(), truth[chosen]
             # Yesterday's calm says nothing of a day for which readings have begun to come.
             speaks = (before == UNKNOWN) & ~_read_since(some, day.time[of_point[some.place]])
-            truth[chosen] = np.where(
-                speaks | (record.truth > np.maximum(before, UNKNOWN)), record.truth, before
-            )
+            speaks |= record.truth > np.maximum(before, UNKNOWN)
+            truth[chosen[speaks]] = record.truth[speaks]
     return truth, views
 
 
@@ -66,9 +60,8 @@ def daily_records(evaluator: Evaluator, points: Points) -> list[tuple[Points, In
             is_held = log.times(log.row_at(day.site, np.minimum(day.time, day.seen))) == day.time
             found.append((day, of_point, is_held[of_point]))
         if forecast and (elements := sorted(forecast.elements.keys() & DAILY_ELEMENTS)):
-            day, of_point = points.moved(days.end_of(days.day_at(points.time)), Span.DAILY_RECORD).merged(
-                by_step=True
-            )
+            ends = days.end_of(days.day_at(points.time))
+            day, of_point = points.moved(ends, Span.DAILY_RECORD).merged(by_step=True)
             coming = evaluator.timeline.with_forecast(day)
             rows = np.array([coming.forecast_rows(element, day.time - 1) for element in elements])
             found.append((day, of_point, np.asarray((rows >= 0).any(axis=0))[of_point]))

@@ -54,7 +54,8 @@ class CellRows:
         for group in table.grouped(rows[zone_of_row >= 0]):
             zone = zone_of_row[rows.searchsorted(group.row)]
             for members in (np.flatnonzero(self.ashore[zone] == kind) for kind in (False, True)):
-                self.groups += [group.at(members, zone[members])] * bool(len(members))
+                if len(members):
+                    self.groups.append(group.at(members, zone[members]))
 
 
 class _Sites(NamedTuple):
@@ -109,10 +110,8 @@ class WeatherEvaluation:
             (np.maximum.reduceat(truth, starts) > UNKNOWN) | np.isin(group.row, row_of(awaited))
         )
         zones = group.site[named]
-        member, cells = (
-            named[owners(rows.counts[zones])],
-            ranges(firsts(rows.counts)[zones], rows.counts[zones]),
-        )
+        member = named[owners(rows.counts[zones])]
+        cells = ranges(firsts(rows.counts)[zones], rows.counts[zones])
         said = truth[starts[member] + sites.of_cell[cells] - sites.first[group.site[member]]]
         places = places_of_sites(rows.cells[cells] * RIVER_LIMIT)
         yield Votes(voters(group.row[member], places), said).worth_naming(awaited)

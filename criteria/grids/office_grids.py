@@ -165,9 +165,7 @@ class OfficeGrids:
 
     @property
     def weather_elements(self) -> list[str]:
-        return [element for element in WEATHER_ELEMENTS if self.store.of(element)] * bool(
-            self.footprint.zones
-        )
+        return [element for element in WEATHER_ELEMENTS if self.footprint.zones and self.store.of(element)]
 
     def cell_series(self, elements: tuple[str, ...]) -> CellSeries:
         if elements not in self._series:

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from criteria.arrays import FOREVER, changes
+from criteria.arrays import FOREVER, changes, items_of
 from criteria.evaluation.evidence import Finding
 from criteria.evaluation.table import RuleTable
 from criteria.evaluation.truth import FALSE, FORECAST_TRUE, TRUE, UNKNOWN, is_forecast
 from criteria.evaluation.votes import FIRST_CELL, cell_of, place_of, row_of
 from criteria.grids.soil import rain_gauges
 from criteria.levels.chains import Chain
-from criteria.levels.in_force import LevelsAtSteps
+from criteria.levels.in_force import Doubt, LevelsAtSteps
 from criteria.levels.silences import WAIT
 from criteria.levels.transitions import Transition, transitions
 from criteria.levels.vote import Vote
@@ -48,9 +48,8 @@ _TRUES, _FALSES, _UNKNOWNS = range(TRUE, UNKNOWN, -1), range(FALSE, UNKNOWN), ra
 def alerts(at: LevelsAtSteps, findings_of: Findings) -> list[Alert]:
     table, due = at.levels.table, list(transitions(at.levels, at.changes))
     made: dict[int, Alert] = {}
-    for vote in (
-        at.votes if due else ()
-    ):  # stage by stage, since a later one asks what an earlier alert rested on
+    # Stage by stage, since a later one asks what an earlier alert rested on.
+    for vote in at.votes if due else ():
         stage = table.stage[vote.hazards[0]]
         own = {place: each for place, each in enumerate(due) if table.hazards[each.hazard].stage == stage}
         said = _what_was_said(vote, list(own.values()))
@@ -71,12 +70,10 @@ def _place(level: Level) -> int:
 
 def _levels_asked(table: RuleTable, transition: Transition) -> set[int]:
     _, hazard, previous, level, _, replaced_by = transition
-    asked = {_place(level)} if level.rank > 0 else {table.lowest_level.item(hazard)}
-    return (
-        set()
-        if replaced_by
-        else asked | ({_place(previous)} if previous.rank > max(level.rank, 0) else set())
-    )
+    if replaced_by:
+        return set()
+    asked = {_place(level) if level.rank > 0 else table.lowest_level.item(hazard)}
+    return asked | {_place(previous)} if previous.rank > max(level.rank, 0) else asked
 
 
 def _what_was_said(vote: Vote, due: Sequence[Transition]) -> dict[tuple[int, int, int], _Said]:
@@ -91,15 +88,14 @@ def _what_was_said(vote: Vote, due: Sequence[Transition]) -> dict[tuple[int, int
         asked, voter, truth, wait_ends = vote.of_levels(hazards, levels, steps)
         rows = row_of(voter)
         new = np.flatnonzero(changes(asked, rows, truth))
-        for ask, row, grade in dict.fromkeys(
-            zip(*(each[new].tolist() for each in (asked, rows, truth)), strict=True)
-        ):
+        for ask, row, grade in dict.fromkeys(items_of(asked[new], rows[new], truth[new])):
             said[ask].rows[grade].append(row)
         # Its silence began during the spell that now ends.
         for place in np.flatnonzero((wait_ends < FOREVER) & (wait_ends - WAIT >= began[asked])).tolist():
             if len(unheard := said[asked[place]].unheard) < _MOST_UNHEARD:
                 name = _name(vote.table, rows.item(place), place_of(voter[place]).item())
-                unheard += [name] * (name not in unheard and bool(name))
+                if name and name not in unheard:
+                    unheard.append(name)
     return {ask[:3]: each for ask, each in zip(asks, said, strict=True)}
 
 
@@ -126,9 +122,8 @@ def _questions(
         return [], best(_place(previous), _UNKNOWNS)
     if level is Level.NONE:
         return [], best(table.lowest_level.item(hazard), _FALSES) or best(_place(previous), _FALSES)
-    return best(_place(level), _TRUES, _FALSES, _UNKNOWNS), best(_place(previous), _FALSES) * (
-        previous.rank > level.rank
-    )
+    fallen = best(_place(previous), _FALSES) if previous.rank > level.rank else []
+    return best(_place(level), _TRUES, _FALSES, _UNKNOWNS), fallen
 
 
 def _alert(
@@ -142,10 +137,8 @@ def _alert(
         assert other is not None
         grade = at.in_force_at(other, step)[_place(replaced_by)]
         note = f"replaced by {of.area.hazard(YIELDS_TO[of.hazard]).titles(replaced_by)[0]}"
-        finding = Finding(
-            grade,
-            evidence=[Evidence(quantity="level", value=replaced_by.rank, threshold=None, unit="", note=note)],
-        )
+        evidence = Evidence(quantity="level", value=replaced_by.rank, threshold=None, unit="", note=note)
+        finding = Finding(grade, evidence=[evidence])
     else:
         declared = _declared(at.levels.judgements.get(hazard), time, level)
         if level.rank > 0 and declared and not (met and met[0].truth > UNKNOWN):
@@ -154,10 +147,10 @@ def _alert(
         finding.truth = UNKNOWN if level is Level.UNKNOWN else finding.truth
 
     chain = at.levels.offices[office].chains.setdefault(of.key, Chain())
-    doubts = at.doubts.setdefault(hazard, [(-1, chain.estimates, chain.suspect)])
+    doubts = at.doubts.setdefault(hazard, [Doubt(-1, chain.estimates, chain.suspect)])
     version, heir = table.layouts[office].version_of(of.area), YIELDS_TO[of.hazard] if replaced_by else ""
     alert = chain.next(of, version, level, time, finding, unheard, heir)
-    doubts.append((step, chain.estimates, chain.suspect))
+    doubts.append(Doubt(step, chain.estimates, chain.suspect))
     return alert
 
 
@@ -178,15 +171,11 @@ def _together(*parts: list[Finding]) -> Finding:
         findings = sorted((each for each in part if each.evidence), key=lambda each: each.onset or FOREVER)
         for first in findings[:1]:
             if not whole.evidence:
-                whole.onset, whole.zones = (
-                    first.onset,
-                    sorted({zone for each in findings for zone in each.zones}),
-                )
+                whole.onset = first.onset
+                whole.zones = sorted({zone for each in findings for zone in each.zones})
             whole.truth = FORECAST_TRUE if is_forecast(first.truth) else whole.truth
-            whole.estimated, whole.suspect = (
-                whole.estimated or first.estimated,
-                whole.suspect or first.suspect,
-            )
+            whole.estimated = whole.estimated or first.estimated
+            whole.suspect = whole.suspect or first.suspect
         for finding in findings[:_MOST_FINDINGS]:
             whole.assumptions += finding.assumptions
             for item in finding.evidence:

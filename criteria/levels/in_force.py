@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from criteria.arrays import FOREVER, Ints, changes, positions_in
+from criteria.arrays import FOREVER, Ints, changes, items_of, positions_in
 from criteria.evaluation.layout import LEVELS
 from criteria.evaluation.table import RuleTable
 from criteria.evaluation.timeline import Steps
@@ -42,6 +42,14 @@ class Change(NamedTuple):
     rank: int
     expired: bool  # on the way to that rank
     began: int  # when the spells that were in force until now did
+
+
+class Doubt(NamedTuple):
+    """What an alert rested on."""
+
+    step: int
+    estimates: list[str]
+    suspect: bool
 
 
 class Levels:
@@ -106,9 +114,7 @@ class LevelsAtSteps:
         self.levels, self.steps = levels, steps
         self.changes: list[Change] = []
         self.votes: list[Vote] = []
-        self.doubts: dict[
-            int, list[tuple[int, list[str], bool]]
-        ] = {}  # by hazard: each alert's step and marks
+        self.doubts: dict[int, list[Doubt]] = {}  # by hazard, for each alert
         self._met: list[Truth] = []  # beside each vote's verdicts
         self._times: list[int] = steps.time.tolist()
 
@@ -125,9 +131,8 @@ class LevelsAtSteps:
         new, is_true = changes(verdicts), verdicts & _ANY_TRUE != 0
         new[first] = verdicts[first] != levels.last_verdicts[hazards]
         first_step = self.steps.first[levels.table.office_of_hazard[hazards]]
-        moving = np.logical_or.reduceat(new, first) | (
-            levels.due[hazards] <= self.steps.time[first_step + vote.counts - 1]
-        )
+        is_due = levels.due[hazards] <= self.steps.time[first_step + vote.counts - 1]
+        moving = np.logical_or.reduceat(new, first) | is_due
         moving &= (levels.highest[hazards] != NOT_IN_PLAY) | np.logical_or.reduceat(is_true, first)
         levels.last_verdicts[hazards] = verdicts[first + vote.counts - 1]
 
@@ -135,17 +140,10 @@ class LevelsAtSteps:
         starts = np.flatnonzero(new)
         kept = moving.repeat(vote.counts).take(starts)
         starts, stops = starts[kept], np.append(starts[1:], len(new))[kept]
-        runs = list(
-            zip(
-                *(each.tolist() for each in (starts, stops, vote.verdicts[starts], is_true[starts])),
-                strict=True,
-            )
-        )
+        runs = list(items_of(starts, stops, vote.verdicts[starts], is_true[starts]))
         bounds = [*starts.searchsorted(first[moving]).tolist(), len(runs)]
-        columns = (
-            column[moving].tolist() for column in (hazards, first, first + vote.counts, first_step - first)
-        )
-        for place, (hazard, _, end, shift) in enumerate(zip(*columns, strict=True)):
+        ends, shifts = first + vote.counts, first_step - first  # a slot plus its shift is a step
+        for place, (hazard, end, shift) in enumerate(items_of(hazards[moving], ends[moving], shifts[moving])):
             for step, now_met in self._follow_one(hazard, runs[bounds[place] : bounds[place + 1]], shift):
                 met[step - shift : end] = levels.met[hazard] = now_met
 
@@ -170,7 +168,7 @@ class LevelsAtSteps:
 
     def doubt(self, hazard: int, step: int) -> tuple[list[str], bool]:
         chain = self.levels.chain(hazard) or Chain()
-        said = [each for each in self.doubts.get(hazard, ()) if each[0] <= step]
+        said = [each for each in self.doubts.get(hazard, ()) if each.step <= step]
         return said[-1][1:] if said else (chain.estimates, chain.suspect)
 
     def _follow_one(

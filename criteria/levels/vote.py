@@ -50,9 +50,13 @@ class Ballots:
         voter = distinct(each.voter for each in votes)
         truth = np.full((len(voter), len(votes)), UNKNOWN, np.int8)
         for step, each in enumerate(votes):
-            known = each.truth != UNKNOWN
+            known = np.flatnonzero(each.truth != UNKNOWN)
+            known = known[each.truth[known].argsort(kind="stable")]  # two rivers may share a voter: true wins
             truth[voter.searchsorted(each.voter[known]), step] = each.truth[known]
         return Ballots(voter, np.full(len(voter), len(votes)), truth.ravel())
+
+    def rows_where(self, chosen: Mask) -> Ints:
+        return row_of(self.voter.repeat(self.counts)[chosen])
 
     def only(self, kept: Ints) -> "Ballots":
         return Ballots(

@@ -73,10 +73,8 @@ class _Versions(NamedTuple):
 
     def find(self, site: Ints, time: Ints, after: Ints, step: Ints) -> Ints:
         """The last row in (after, time] that counts at the step, or -1."""
-        floor, place = (
-            keyed(site, after),
-            last_up_to(self.keys, self.bounds[:-1] - 1, self.bounds[1:] - 1, site, time),
-        )
+        floor = keyed(site, after)
+        place = last_up_to(self.keys, self.bounds[:-1] - 1, self.bounds[1:] - 1, site, time)
         if self.all_count:
             return np.where((place >= 0) & (self.keys.take(place) > floor), self.row.take(place), -1)
         found, waiting = np.full(len(site), -1), np.arange(len(site))

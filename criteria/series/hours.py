@@ -95,10 +95,8 @@ def _precipitation(points: Points) -> Hours:
     used = (count >= ENOUGH * 6) | (hours.sixths[missing] == 0)
     places, count = missing[used], count[used]
     # More than six readings in an hour overlap, so each counts for its share.
-    hours.amount[places], hours.sixths[places] = (
-        amount[used] * 6 // np.maximum(count, 6),
-        np.minimum(count, 6),
-    )
+    hours.amount[places] = amount[used] * 6 // np.maximum(count, 6)
+    hours.sixths[places] = np.minimum(count, 6)
     return hours
 
 

@@ -87,10 +87,8 @@ class Observations:
             return
         order = keyed(readings.site[places], readings.time[places]).argsort(kind="stable")
         places = places[order]
-        all_rows, modelled = (
-            log.rows_for(readings.site[places], readings.time[places]),
-            readings.modelled[places],
-        )
+        all_rows = log.rows_for(readings.site[places], readings.time[places])
+        modelled = readings.modelled[places]
         written = {}
         for element, column in columns.items():
             column = column[order]

@@ -31,11 +31,9 @@ class Ring:
         first = missing[is_first]
         new = compute(site[first], time[first])
         if new.sound is None:
-            times[slots[first]], kept.value[slots[first]], kept.flags[slots[first]] = (
-                time[first],
-                new.value,
-                new.flags,
-            )
+            times[slots[first]] = time[first]
+            kept.value[slots[first]] = new.value
+            kept.flags[slots[first]] = new.flags
         return found.with_(missing, new.at(is_first.cumsum() - 1))
 
     def forget(self, sites: Ints) -> None:
@@ -46,10 +44,8 @@ class Ring:
 class Past:
     def __init__(self, keeps_hours: bool = False) -> None:
         """Hours are worth their room only for sites that are judged again and again."""
-        self.days, self.hours = (
-            Ring(DAY, 32 if keeps_hours else 2),
-            Ring(10 * MINUTE, 256) if keeps_hours else None,
-        )
+        self.days = Ring(DAY, 32 if keeps_hours else 2)
+        self.hours = Ring(10 * MINUTE, 256) if keeps_hours else None
 
     def forget(self, sites: Ints) -> None:
         for ring in filter(None, (self.days, self.hours)):

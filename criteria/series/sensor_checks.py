@@ -93,9 +93,8 @@ def _jumps(values: _Values) -> Mask:
     if values.element == "temperature":
         return np.abs(values.change) > values.per_hour("temperature_jump", 1)
     if values.element == "snow_depth":
-        deepest_fall = values.setting("depth_fall_jump") + values.setting("depth_fall") * (
-            values.hours - 1
-        ).clip(0)
+        later_hours = (values.hours - 1).clip(0)
+        deepest_fall = values.setting("depth_fall_jump") + values.setting("depth_fall") * later_hours
         return np.asarray(
             (values.change > values.per_hour("depth_rise_jump", 1)) | (-values.change > deepest_fall)
         )
@@ -167,17 +166,15 @@ def _flat_lines(values: _Values) -> Mask:
     counts = values.rows[same] - first
     between, line = values.at(ranges(first + 1, counts)), owners(counts)
     equal = np.bincount(line, between == values.value[same][line], len(same))
-    flat[same] = (equal == np.bincount(line, ~np.isnan(between), len(same))) & (
-        equal >= ENOUGH * length / HOUR
-    )
+    known = np.bincount(line, ~np.isnan(between), len(same))
+    flat[same] = (equal == known) & (equal >= ENOUGH * length / HOUR)
     return flat
 
 
 def _depth_flags(values: _Values) -> Flags:
     log, jitter = values.log, values.setting("depth_jitter")
-    step = (values.change > values.per_hour("depth_rise", 1)) | (
-        -values.change > values.per_hour("depth_fall", 1)
-    )
+    step = values.change > values.per_hour("depth_rise", 1)
+    step |= -values.change > values.per_hour("depth_fall", 1)
     hour_ago, two_hours_ago = (
         log.standing("snow_depth", log.row_at(values.site, time), time - HOUR).value
         for time in (values.time - HOUR, values.time - 2 * HOUR)

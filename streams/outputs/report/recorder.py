@@ -73,10 +73,8 @@ class Recorder:
         for (name, melt_rate), stations in self._stations.items():
             rows = [table.stations.index(station) for station in stations]
             measured = measure_all(timeline.points, Quantity(name, "_min" not in name, melt_rate))
-            values, known = (
-                measured.value.reshape(-1, len(times))[rows],
-                measured.known.reshape(-1, len(times))[rows],
-            )
+            values = measured.value.reshape(-1, len(times))[rows]
+            known = measured.known.reshape(-1, len(times))[rows]
             self._envelopes[name, melt_rate].add(times, values, known)
         decided = self._decided(SiteEvaluation(timeline, _QuietDay()), len(times))
         self.judged.add(times, np.where(decided, 1, np.nan), decided)
