@@ -1,8 +1,9 @@
 """The live case, for all Japan: AMeDAS every 10 minutes, point forecasts every hour, and 1 km grids.
 
-One worker has full rule files, curves on every cell, three days of snapshots and two of rain. It then gets an
-hour as it would come, but with no waits. Each ten minutes is timed from its first message reaching the broker
-until all of it is committed. The tiles are generated, so reading GRIB2 is not in this: `grids` has that.
+One worker has full rule files, curves on every cell, three days of snapshots, and two more of hourly snapshots
+and rain. It then gets an hour as it would come, but with no waits. Each ten minutes is timed from its first
+message reaching the broker until all of it is committed. The tiles are generated, so reading GRIB2 is not in
+this: `grids` has that.
 """
 
 import time
@@ -16,6 +17,7 @@ from benchmarks.harness.figures import Figure, Result
 from benchmarks.harness.trial import Trial
 from benchmarks.national import INTERVAL
 from benchmarks.national_grids import Land
+from criteria import limits
 from criteria.records.tiles import encode_tile
 from criteria.times import HOUR
 
@@ -25,7 +27,9 @@ async def live(bench: Bench) -> AsyncIterator[Result]:
     land = Land(bench.nation)
     async with worker_on(bench, land, warm=True) as trial:
         ready = await trial.until_ready()
-        await trial.send(list(map(encode_tile, land.rain_until(trial.now))), trial.topics.grids)
+        for _ in range(bench.size(full=limits.LONGEST_WINDOW // HOUR, quick=6)):
+            await trial.send(trial.take(HOUR // INTERVAL)[-1:])
+            await trial.send(list(map(encode_tile, land.rain_analysis(trial.now))), trial.topics.grids)
         await trial.send(trial.forecast())
         await trial.settle()
         await _ten_minutes(trial, land)  # the first lays the cells out

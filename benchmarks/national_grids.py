@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.national import START, Nation
-from criteria import limits
 from criteria.records.places import JMA_1KM, mesh_codes
 from criteria.records.readings import Floats, Ints
 from criteria.records.tiles import Tile
@@ -59,10 +58,8 @@ class Land:
             yield from self._tiles(element, None, [time])
             yield from self._tiles(element, time, ahead)
 
-    def rain_until(self, time: int) -> Iterator[Tile]:
-        """As many hours as an office keeps. As one old run they take the same room as analyses, and less time."""
-        start = time - limits.LONGEST_WINDOW
-        return self._tiles("precipitation", start, range(start + HOUR, time + 1, HOUR))
+    def rain_analysis(self, time: int) -> Iterator[Tile]:
+        return self._tiles("precipitation", None, [time])
 
     def _tiles(self, element: str, issued: int | None, times: Iterable[int]) -> Iterator[Tile]:
         side = self._areas_across * self._offices_across
