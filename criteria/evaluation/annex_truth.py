@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -106,11 +106,17 @@ def _clusters(cells: Ints, members: Ints, rain: Values) -> tuple[Ints, Values]:
     sizes, heaviest = np.zeros(len(cells), np.int64), rain.copy()
     sizes[members] = 1
     members = np.flatnonzero(sizes)
-    labels = cluster_labels(cells[members])
+    labels = _labels(cells[members].astype(np.int64).tobytes())
     by_label = np.full(len(members), np.nan, np.float32)
     np.fmax.at(by_label, labels, rain[members])
     sizes[members], heaviest[members] = np.bincount(labels)[labels], by_label[labels]
     return sizes, heaviest
+
+
+@lru_cache(maxsize=512)
+def _labels(cells: bytes) -> Ints:
+    """Each tile of a cycle has its office judged again, mostly with the same cells over their thresholds."""
+    return cluster_labels(np.frombuffer(cells, np.int64))
 
 
 def _gauge_positions(rows: AnnexRows, by_area: dict[str, tuple[int, str]]) -> Ints:

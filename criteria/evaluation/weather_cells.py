@@ -1,7 +1,7 @@
 """An office's rows at weather cells. The cells' series go through the same evaluation as stations'."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -95,7 +95,7 @@ class WeatherEvaluation:
             usable = [
                 name for name in held if not (name in SEA_ELEMENTS and self._rows.ashore[group.site[0]])
             ]
-            if elements := _elements_for(group.shape, usable):
+            if elements := _elements_for(group.shape, tuple(usable)):
                 found.append((group, elements))
         return found
 
@@ -185,7 +185,8 @@ class WeatherEvaluation:
         return self._sites[elements]
 
 
-def _elements_for(shape: Shape, held: list[str]) -> tuple[str, ...]:
+@lru_cache(maxsize=4096)
+def _elements_for(shape: Shape, held: tuple[str, ...]) -> tuple[str, ...]:
     names = {reading_name(element) for element in held}
 
     def can_be_had(leaf: c.Condition) -> np.typing.NDArray[np.bool_]:
