@@ -75,9 +75,10 @@ def main(names: tuple[str, ...], quick: bool) -> None:
 
 
 async def _collect(found: AsyncIterator[Result], results: list[Result]) -> None:
-    """One at a time, so that a failure keeps what came before it."""
+    """One at a time, so that a failure or Ctrl-C keeps what came before it."""
     async for result in found:
         results.append(result)
+        click.echo(f"  {' | '.join(result.cells()) if isinstance(result, Figure) else result}", err=True)
 
 
 if __name__ == "__main__":

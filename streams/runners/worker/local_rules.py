@@ -1,6 +1,7 @@
 """This worker's rules. They reach the offices through the log, in order with the readings."""
 
 import asyncio
+import ctypes
 import logging
 from collections.abc import Iterator
 
@@ -47,6 +48,7 @@ class RulePublisher:
     async def announce(self, outbox: Outbox, topic: str) -> None:
         """Put the rules in the log. Only then is anything routed by them."""
         self.local = local = LocalRules(self.files.ruleset)
+        _return_free_memory()
         entries = enumerate(local.entries(self._partitions))
 
         def encode_some() -> list[Outgoing]:
@@ -60,8 +62,15 @@ class RulePublisher:
         while messages := await asyncio.to_thread(encode_some):
             await outbox.deliver(messages)
         self._route_by(local.ruleset)
+        _return_free_memory()
         log.info("Rules sent. Areas: %d. Offices: %d", len(self.office_of_area), len(local.ruleset.offices))
 
     def _route_by(self, ruleset: RuleSet) -> None:
         self.router = Router(ruleset, self._partitions)
         self.office_of_area = {area.code: area.office for area in ruleset.areas}
+
+
+def _return_free_memory() -> None:
+    """Reading and packing a national annex leaves some hundreds of MB free, which glibc would keep."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
