@@ -68,6 +68,7 @@ def main(
     plan = make_plan(seed, kinds, faults or (len(kinds) if short or only else _FAULTS), at_once)
 
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # our own clients meet the faults too
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts without it
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     directory, started = Path(tempfile.mkdtemp(prefix="kijun-chaos-")), time.monotonic()
 

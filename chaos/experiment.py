@@ -3,13 +3,17 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator, Sequence
+from contextlib import suppress
 from random import Random
 from signal import Signals
+
+from aiokafka.errors import KafkaError
 
 from chaos.failpoints import Step
 from chaos.installation import Installation
 from chaos.processes import Process, until
 from chaos.workload import Message, Period
+from criteria.errors import InputError
 from streams.kafka import publish_all
 
 _PAUSE_SECONDS = 0.03
@@ -32,13 +36,15 @@ class Experiment:
 
     async def send_paced(self) -> None:
         async def one_by_one() -> AsyncIterator[list[Message]]:
-            for message in self._messages:
+            for message in self._messages[self._sent :]:
                 await until(lambda: self._sent < self._allowed)
                 yield [message]
                 self._sent += 1
                 await asyncio.sleep(_PAUSE_SECONDS)
 
-        await publish_all(self.installation.connection, one_by_one())
+        while self._sent < len(self._messages):
+            with suppress(InputError, KafkaError):  # the brokers may be away for longer than a send waits
+                await publish_all(self.installation.connection, one_by_one())
 
     @property
     def sent_so_far(self) -> list[Message]:

@@ -17,7 +17,7 @@ from aiokafka.errors import KafkaError
 from chaos.checking import Output
 from chaos.failpoints import Failpoint
 from chaos.network import Network
-from chaos.processes import Process, Processes, Supervisor
+from chaos.processes import Process, Processes, Supervisor, until
 from chaos.webhook import Webhook
 from chaos.workload import Message, Workload, save
 from criteria.errors import InputError
@@ -84,6 +84,14 @@ class Installation:
 
     def start_notifier(self) -> None:
         self.notifier = self.processes.start("notify", "--webhook", url_of(self._listener))
+
+    async def supervise_notifier(self) -> None:
+        """Start it, and again whenever it exits with an error, as it does if it finds no broker at its start."""
+        self.start_notifier()
+        while True:
+            await until(lambda: (self.notifier.poll() or 0) > 0)
+            self.supervisor.error_exits += 1
+            self.start_notifier()
 
     def start_feeder(self, messages: Iterable[Message]) -> Process:
         save(messages, directory := Path(tempfile.mkdtemp(prefix="input-", dir=self._directory)))

@@ -85,7 +85,7 @@ class Supervisor:
 
     def __init__(self, processes: Processes, options: Sequence[str], random: Random, broken: bool) -> None:
         self.size = 2
-        self.error_exits = 0  # workers that exited with an error, rather than by our signal
+        self.error_exits = 0  # rather than by our signal
         self._processes = processes
         self.options = ["--session-timeout", f"{SESSION_SECONDS}s", "--partitions", _PARTITIONS, *options]
         self._random = random

@@ -24,7 +24,7 @@ def report(result: Result) -> Iterator[str]:
     yield f"- Repeats: {result.repeats:,}, and {result.webhook_repeats:,} at the webhook"
     yield f"- Levels compared at the end: {result.levels:,}"
     yield f"- Checkpoints that compaction removed: {result.compacted:,}"
-    yield f"- Workers that exited with an error, and were replaced: {result.error_exits}"
+    yield f"- Workers and notifiers that exited with an error, and were replaced: {result.error_exits}"
     yield f"- Alerts found lost with the commit order broken: {result.lost_when_broken}"
     yield f"- Problems: {len(result.problems):,}"
     yield from (f"  - {problem}" for problem in result.problems[:_PROBLEMS_SHOWN])

@@ -76,7 +76,7 @@ class _Run:
         random = Random(f"{self._plan.seed} {name}")
         async with installation.running(), asyncio.TaskGroup() as tasks:
             undisturbed = tasks.create_task(self._undisturbed(name, periods, faults))
-            installation.start_notifier()
+            notifying = tasks.create_task(installation.supervise_notifier())
             for number, kind in enumerate(faults, 1):
                 experiment = Experiment(installation, periods[:number], random)
                 await _inject(experiment, kind, FAULTS[kind])
@@ -84,6 +84,7 @@ class _Run:
             reference = await undisturbed
             await self._check(installation, lambda output: problems_of(output, reference))
             self._result.compacted += await compacted_checkpoints(installation)
+            notifying.cancel()
 
     async def _undisturbed(self, name: str, periods: list[Period], faults: Sequence[str] = ()) -> Output:
         """The same input by the same way, so a period that the feeder sends is in time order here too."""
@@ -157,6 +158,8 @@ class _Run:
 
 async def _inject(experiment: Experiment, kind: str, fault: Callable[[Experiment], Awaitable[T]]) -> T:
     """One fault, on an installation that is whole."""
+    if (task := asyncio.current_task()) and task.cancelling():
+        raise asyncio.CancelledError  # another part has failed, and a Kafka client swallowed the cancellation
     async with (
         time_limit(f"{experiment.installation.connection.prefix}: {kind}"),
         asyncio.TaskGroup() as tasks,

@@ -28,10 +28,10 @@ MIDWINTER = parse_time("2022-01-15T00:00")
 SNOWSTORM = parse_time("2022-02-05T12:00")  # its first period brings 60 cm
 MOST_PERIODS = 1000
 
-_STEP = 3 * HOUR  # of readings in a message
+_STEP = 6 * HOUR  # of readings in a message
 _LAGS = 1, 1, 2, 2, 3, 7  # in hours. At the last, an exceedance is too late to stand and must be reported.
 _RUN_EVERY = 12 * HOUR
-_STEPS_AFTER_THE_TYPHOON = 4
+_STEPS_AFTER_THE_TYPHOON = 2
 
 Message = Readings | Tile
 
