@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+import shutil
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack
 from pathlib import Path
@@ -38,6 +39,8 @@ async def run(plan: Plan, brokers: int, data: Path, directory: Path, say: Callab
             say(f"Starting Kafka. Brokers: {size}")
             proxies = dict(enumerate(free_ports(size)))
             cluster = held.enter_context(Cluster(size, advertised=proxies, settings=_BROKER_SETTINGS))
+            for node in cluster.nodes:
+                held.callback(shutil.copy, node.log, directory / f"broker-{node.port}.log")
             ports = {node.advertised: node.port for node in cluster.nodes}
             await held.enter_async_context(network.serving(ports))
             return Environment(cluster, network, workload, directory)
