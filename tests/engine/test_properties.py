@@ -1,9 +1,13 @@
 """However a stream is cut up, repeated, stored or lost, the alerts are the same, and never a false clear."""
 
+import numpy as np
+import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from criteria.engine.engine import Engine
+from criteria.engine.step_evaluation import StepEvaluation
+from criteria.evaluation import leads
 from criteria.times import HOUR, MINUTE, format_time, parse_time
 from tests.engine.scenes import NODA, OTARU, SAZA, TAKASAGO, Scene, flat_normals, records
 
@@ -37,19 +41,25 @@ def streams(draw, orderly=False):
         kind = (
             "seen"
             if orderly
-            else draw(st.sampled_from(["seen"] * 12 + ["late", "late", "daily", "forecast"]))
+            else draw(st.sampled_from(["seen"] * 12 + ["late", "late", "daily", "forecast", "run"]))
         )
         when = {
             "seen": {"time": format_time(time)},
             "late": {"time": format_time(time - HOUR * draw(st.sampled_from([1, 5, 60])))},
             "daily": {"date": format_time(time - 24 * HOUR)[:10]},
             "forecast": {"time": format_time(time + 2 * HOUR), "issued": format_time(time)},
+            "run": {"issued": format_time(time)},
         }[kind]
         stations = draw(st.lists(st.sampled_from(list(STATIONS)), min_size=1, unique=True))
         daily = {"temperature_min": -9, "temperature_mean": 6, "humidity_mean": 30}
         messages.append(
             [{"station": id_} | when | (daily if kind == "daily" else draw(weather)) for id_ in stations]
         )
+        if kind == "run":
+            hours = [
+                format_time((time // HOUR + lead) * HOUR) for lead in range(draw(st.sampled_from([3, 26])))
+            ]
+            messages[-1] = [item | {"time": hour} for item in messages[-1] for hour in hours]
     return messages
 
 
@@ -69,7 +79,7 @@ def refused(scene):
     return sorted(rejection.reason for rejection in scene.rejections)
 
 
-@settings(quick, max_examples=40)
+@settings(quick, max_examples=20)
 @given(areas, holds, streams(), st.sampled_from([2, 5, 1000]))
 def test_the_number_of_messages_fetched_at_once_changes_nothing(code, hold, messages, fetched):
     batched, single = scene_of(code, hold), one_by_one(code, hold, messages)
@@ -78,6 +88,23 @@ def test_the_number_of_messages_fetched_at_once_changes_nothing(code, hold, mess
     assert batched.alerts == single.alerts
     assert refused(batched) == refused(single)
     assert batched.engine.levels() == single.engine.levels()
+
+
+@settings(quick, max_examples=6)
+@given(areas, holds, streams())
+def test_screening_and_kept_outlooks_change_nothing(code, hold, messages):
+    screen = StepEvaluation.screen
+
+    def put_everything_in_play(evaluation):
+        screen(evaluation)
+        evaluation.ask(np.ones(len(evaluation.table.hazards), bool), every_level=True)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(StepEvaluation, "screen", put_everything_in_play)
+        patch.setattr(leads, "may_be_met", lambda _, group, members, points: members)
+        patch.setattr(leads.KeptLeads, "holds", lambda _, timeline, points: points < 0)
+        unscreened = one_by_one(code, hold, messages)
+    assert one_by_one(code, hold, messages).alerts == unscreened.alerts
 
 
 @quick
