@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from criteria.arrays import Floats, Ints, owners, ranges
+from criteria.arrays import Floats, Ints, Mask, owners, ranges
 from criteria.series import measures as m
 from criteria.series.measures import Flags, Measure
 from criteria.series.points import Points, filled
@@ -148,8 +148,17 @@ def _estimate(points: Points) -> Measure:
     snowfall = estimated_snowfall(millimetres, temperature.value, hours.standing("humidity").value)
     # A thermometer alone is no snow gauge, however warm it reads.
     snowfall[np.isnan(millimetres)] = np.nan
+    if not points.series.forecast:
+        snowfall[_gauge_is_awaited(hours)] = np.nan
     flags = (water.flags | temperature.flags) * (snowfall > 0)
     return Measure(snowfall, flags).flagged(m.SNOW_ESTIMATE).at(of_point)
+
+
+def _gauge_is_awaited(hours: Points) -> Mask:
+    """A neighbour has moved the clock past the hour, and the station's own working gauge is yet to tell of it."""
+    log = hours.series.timed
+    told = np.maximum(*(log.newest_time(element, hours.row) for element in ("snowfall_1h", "snow_depth")))
+    return np.asarray((hours.seen < hours.time) & (told >= hours.time - HOUR))
 
 
 def _estimate_of_the_past(points: Points) -> Measure:

@@ -133,3 +133,12 @@ class TestGrids:
         outcome = watcher.engine.judge(analysis(element, self.CELLS, 210, hours))
         assert (outcome.alerts, [each.kind for each in outcome.rejections]) == ([], ["late_exceedance"])
         assert watcher.engine.judge(analysis(element, self.CELLS, 1, hours - 1)).rejections == []
+
+
+def test_snow_is_not_estimated_for_a_working_gauge_whose_neighbour_reports_first():
+    scene, hour = Scene(OTARU, {"S": "lowland", "T": "lowland"}), WINTER + 2 * HOUR
+    scene.send(series(WINTER, snowfall_1h=[14, 14], temperature=-5, precipitation_1h=9))
+    scene.send(series(hour, every=3000, temperature=-5, precipitation_1h=9))
+    scene.send(series(hour, station="T", snowfall_1h=0))
+    scene.send(series(hour, snowfall_1h=0, temperature=-5, precipitation_1h=0))
+    assert scene.of("heavy_snow") == []
