@@ -26,6 +26,19 @@ class NewReadings(NamedTuple):
     values: Mapping[str, Floats]
     modelled: Mask  # a model's history, which never replaces a measurement
 
+    def at(self, places: Ints) -> "NewReadings":
+        values = {element: column[places] for element, column in self.values.items()}
+        return NewReadings(self.site[places], self.time[places], values, self.modelled[places])
+
+    def corrections(self) -> Mask:
+        """The readings that give a checked element again, for the same site and time."""
+        keys, again = keyed(self.site, self.time), np.zeros(len(self.time), bool)
+        if not changes(np.sort(keys)).all():
+            for element in self.values.keys() & sensor_checks.CHECKED:
+                given = np.flatnonzero(~np.isnan(self.values[element]))
+                again[np.delete(given, np.unique(keys[given], return_index=True)[1])] = True
+        return again
+
     def of_kind(self, daily: bool) -> tuple[Ints, dict[str, Floats]]:
         """The places of the daily or the timed readings, and their columns."""
         columns = {e: column for e, column in self.values.items() if (e in DAILY_ELEMENTS) == daily}
@@ -48,7 +61,14 @@ class Observations:
 
     def put(self, readings: NewReadings) -> list[Refusal]:
         """Fill or correct. An absent value never erases one."""
-        return [*self._put(self.series.daily, readings, True), *self._put(self.series.timed, readings, False)]
+        refusals = list(self._put(self.series.daily, readings, True))
+        if not (again := readings.corrections()).any():
+            return [*refusals, *self._put(self.series.timed, readings, False)]
+        # Both values are checked, so that an impossible one is neither passed over nor takes the other's place.
+        for places in (np.flatnonzero(~again), np.flatnonzero(again)):
+            found = self._put(self.series.timed, readings.at(places), False)
+            refusals += (each._replace(place=places.item(each.place)) for each in found)
+        return refusals
 
     def repeats(self, readings: NewReadings) -> Mask:
         """The readings that would change nothing."""

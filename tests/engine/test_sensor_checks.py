@@ -8,7 +8,7 @@ from criteria.rules.area import Station
 from criteria.rules.overrides import with_stations
 from criteria.rules.ruleset import RuleSet
 from criteria.series import sensor_checks
-from criteria.times import MINUTE
+from criteria.times import HOUR, MINUTE
 from streams.sources.files import ReadContext, StationNamer, merged
 from tests.engine.scenes import NODA, OTARU, SUMMER, WINTER, Scene, series, shipped
 
@@ -34,6 +34,17 @@ def suspects(scene):
 def test_an_impossible_value_is_refused_and_raises_nothing(start, weather):
     scene = Scene(OTARU).send(series(start, **weather))
     assert (scene.alerts, [each.kind for each in scene.rejections]) == ([], ["implausible"])
+
+
+@pytest.mark.parametrize("depths", [(250, 42), (42, 250)])
+def test_of_two_values_for_one_time_the_impossible_is_refused_and_the_other_stands(depths):
+    scene = Scene(OTARU).send(
+        series(WINTER, snow_depth=10), *(series(WINTER + HOUR, snow_depth=each) for each in depths)
+    )
+    assert (scene.level("heavy_snow"), [each.kind for each in scene.rejections]) == (
+        "advisory",
+        ["implausible"],
+    )
 
 
 def test_a_gauge_that_jitters_in_the_sun_gives_no_snow():
