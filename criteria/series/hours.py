@@ -149,16 +149,16 @@ def _estimate(points: Points) -> Measure:
     # A thermometer alone is no snow gauge, however warm it reads.
     snowfall[np.isnan(millimetres)] = np.nan
     if not points.series.forecast:
-        snowfall[_gauge_is_awaited(hours)] = np.nan
+        snowfall[_has_working_gauge(hours)] = np.nan
     flags = (water.flags | temperature.flags) * (snowfall > 0)
     return Measure(snowfall, flags).flagged(m.SNOW_ESTIMATE).at(of_point)
 
 
-def _gauge_is_awaited(hours: Points) -> Mask:
-    """A neighbour has moved the clock past the hour, and the station's own working gauge is yet to tell of it."""
+def _has_working_gauge(hours: Points) -> Mask:
+    """One that told of the hour before. Its next reading may come after a neighbour's, or after the rain's."""
     log = hours.series.timed
     told = np.maximum(*(log.newest_time(element, hours.row) for element in ("snowfall_1h", "snow_depth")))
-    return np.asarray((hours.seen < hours.time) & (told >= hours.time - HOUR))
+    return np.asarray(told >= hours.time - HOUR)
 
 
 def _estimate_of_the_past(points: Points) -> Measure:

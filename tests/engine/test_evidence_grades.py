@@ -162,3 +162,9 @@ def test_a_level_that_rests_on_an_estimated_one_names_the_estimate():
         .of("snow_accretion")
     )
     assert (alert["estimated"], alert["assumptions"]) == (True, ["estimated_snowfall"])
+
+
+def test_snow_that_is_sent_after_the_same_hours_rain_is_waited_for():
+    scene = Scene(SAZA).send(series(WINTER, snowfall_1h=0))
+    scene.send(series(WINTER + HOUR, precipitation_1h=6, temperature=-1))
+    assert scene.send(series(WINTER + HOUR, snowfall_1h=1)).alerts == []
