@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from criteria.arrays import NONE, Ints, Mask, distinct, group_of, keyed, owners, ranges, time_of
+from criteria.arrays import NONE, Ints, Mask, distinct, group_of, items_of, keyed, owners, ranges, time_of
 from criteria.engine.admission import describe
 from criteria.engine.arrivals import Run
 from criteria.engine.joined import Joined
@@ -43,7 +43,7 @@ class LateReadings:
         joined, inbox, (rows, steps) = self._joined, self._inbox, self._met()
         new = ~np.isin(_levels(joined, rows, steps), self._before) & _is_not_in_force(joined, rows)
         by_reading = defaultdict(list)
-        for row, time in zip(rows[new].tolist(), self._steps.time[steps[new]].tolist(), strict=True):
+        for row, time in items_of(rows[new], self._steps.time[steps[new]]):
             earlier = (inbox.office == joined.table.office_of_row[row]) & (inbox.time <= time)
             own = earlier & (inbox.site == joined.table.site_of_row[row])
             if len(causes := np.flatnonzero(own if own.any() else earlier)):

@@ -109,4 +109,4 @@ def most_steps(joined: Joined, forecasts_come: bool | np.bool_ = False) -> Ints:
 
 def _distinct_keys(office: Ints, time: Ints) -> Ints:
     keys = keyed(office, time)
-    return distinct([keys[np.append(True, keys[1:] != keys[:-1])[: len(keys)]]])
+    return distinct([keys[changes(keys)]])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from criteria.arrays import Ints, changes
+from criteria.arrays import Ints, changes, items_of
 from criteria.engine import leaps
 from criteria.engine.admission import describe
 from criteria.engine.arrivals import Run
@@ -99,8 +99,8 @@ def move_clocks(joined: Joined, run: Run) -> None:
         (inbox.is_reading | is_tile) & (inbox.issued != NEVER),
     )
     newest = [inbox.known_at, *(np.where(kind, inbox.known_at, NEVER) for kind in kinds)]
-    columns = (np.maximum.reduceat(times, first).tolist() for times in newest)
-    for office, data, *times in zip(inbox.office[first].tolist(), *columns, strict=True):
+    columns = (np.maximum.reduceat(times, first) for times in newest)
+    for office, data, *times in items_of(inbox.office[first], *columns):
         clocks = (state := joined.states[office]).clocks
         if state.leap:
             leaps.confirm(state, inbox.known_at[inbox.office == office])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from criteria.arrays import NONE, Ints, firsts, group_of, keyed, owners, ranges, time_of
+from criteria.arrays import NONE, Ints, Mask, firsts, group_of, keyed, owners, ranges, time_of
 from criteria.evaluation.evaluate import AreaFacts
 from criteria.evaluation.evidence import AreaEvidence, EvidenceReader, Finding, nearness
 from criteria.evaluation.layout import NO_SITE
@@ -189,7 +189,7 @@ class WeatherEvaluation:
 def _elements_for(shape: Shape, held: tuple[str, ...]) -> tuple[str, ...]:
     names = {reading_name(element) for element in held}
 
-    def can_be_had(leaf: c.Condition) -> np.typing.NDArray[np.bool_]:
+    def can_be_had(leaf: c.Condition) -> Mask:
         if not isinstance(leaf, RowCompare):
             return np.ones(1, bool)
         return np.array([leaf.quantity not in ANOMALIES and any(names.issuperset(way) for way in leaf.ways)])

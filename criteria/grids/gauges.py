@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from criteria import limits
+from criteria.arrays import items_of
 from criteria.grids.layers import Layer, Values, as_arrived, blank, replaced
 from criteria.grids.store import STANDS
 from criteria.grids.tanks import SPIN_UP, STEP, Inflow, Tanks, settled
@@ -55,7 +56,7 @@ class GaugeRain:
                 amounts,
                 readings.sources == OPEN_METEO,
             )
-            for station, time, *said in zip(*(column[rows].tolist() for column in columns), strict=True):
+            for station, time, *said in items_of(*(column[rows] for column in columns)):
                 if self._put(period, time := time // STEP * STEP, station, *said):
                     changed = True
                     if said[0] == NEVER and 0 < now - time <= limits.STANDING_LATENESS:
