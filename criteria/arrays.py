@@ -94,6 +94,5 @@ class Matches(NamedTuple):
 def positions_in(sorted_items: Ints, items: Ints) -> Matches:
     """Those of `items` that are among `sorted_items`, and where."""
     spots = sorted_items.searchsorted(items)
-    found = np.flatnonzero(spots < len(sorted_items))
-    found = found[sorted_items[spots[found]] == items[found]]
+    found = np.flatnonzero(sorted_items.take(spots, mode="clip") == items) if len(sorted_items) else NONE
     return Matches(found, spots[found])

@@ -4,19 +4,20 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from criteria.arrays import NONE, Ints, Mask
-from criteria.engine.office_cells import OfficeCells
+from criteria.arrays import Ints, Mask
+from criteria.engine.office_cells import CellVotes, OfficeCells
 from criteria.evaluation.annex_cells import AnnexEvaluation
 from criteria.evaluation.area_wide import AreaWideFacts
 from criteria.evaluation.evidence import Finding
 from criteria.evaluation.table import RuleGroup, RuleTable
 from criteria.evaluation.timeline import Steps
 from criteria.evaluation.truth import UNKNOWN
-from criteria.evaluation.votes import Votes, row_of, voters
+from criteria.evaluation.votes import Votes, row_of
 from criteria.evaluation.weather_cells import WeatherEvaluation
 from criteria.levels.alerts import Question
 from criteria.levels.in_force import NOT_IN_PLAY
 from criteria.levels.vote import Ballots
+from criteria.times import NEVER
 
 
 class GridEvaluation:
@@ -25,30 +26,42 @@ class GridEvaluation:
         self.annex: dict[int, AnnexEvaluation] = {}  # by step
         self.weather: dict[int, WeatherEvaluation] = {}  # by office
         self._cells: dict[int, OfficeCells] = {}
-        self._ballots = Ballots.join([])  # of all rows but those that also ask of the whole area
+        self._votes: dict[int, list[CellVotes]] = {}  # by office, for each of its steps
 
     def read(self, cells: OfficeCells, before_step: Callable[[int], None] | None = None) -> None:
         """Tanks are fed between steps, so grids go a step at a time. An office with tiles has only one."""
-        office, grids, votes = cells.office, cells.grids, []
-        awaited, first = self._awaited_in(office), self._steps.first.item(office)
+        office, grids, first = cells.office, cells.grids, self._steps.first.item(cells.office)
+        self._cells[office], self._votes[office] = cells, []
         for step in range(first, first + self._steps.count.item(office)):
             if before_step:
                 before_step(step)
-            now, parts = self._steps.time.item(step), []
+            now = self._steps.time.item(step)
             if grids.store or grids.gauges:
                 self.annex[step] = AnnexEvaluation(cells.annex, grids, now)
-                parts.append(cells.annex_votes(self.annex[step], now, awaited, again=not grids.store))
             if grids.weather_elements:
                 self.weather[office] = WeatherEvaluation(cells.weather, grids, self._steps, self._facts)
-                parts.append(cells.own_weather_votes(self.weather[office], now, awaited))
-            votes.append(Votes.join(parts))
-        self._cells[office] = cells
-        self._ballots = Ballots.join([self._ballots, Ballots.of_steps(votes)])
+            votes = cells.votes(now, self.annex.get(step), self.weather.get(office), self._awaited)
+            self._votes[office].append(votes)
         self._make_room(office)
+
+    def changed_rows(self) -> dict[int, Ints]:
+        """For the offices with tiles that have been judged before: the rows that now say something else."""
+        return {
+            office: self._votes[office][0].rows_unlike(cells.judged)
+            for office, cells in self._cells.items()
+            if cells.grids.store and cells.judged.time != NEVER
+        }
+
+    def keep(self) -> None:
+        """The steps have been judged."""
+        for office, cells in self._cells.items():
+            cells.judged = self._votes[office][-1]
 
     @property
     def true_rows(self) -> Ints:
-        return self._ballots.rows_where(self._ballots.truth > UNKNOWN)
+        at_cells = (votes.annex.rows_true_at_cells for steps in self._votes.values() for votes in steps)
+        every = self._every_vote()
+        return np.concatenate([row_of(every.voter[every.truth > UNKNOWN]), *at_cells])
 
     @property
     def weather_groups(self) -> list[RuleGroup]:
@@ -57,21 +70,30 @@ class GridEvaluation:
     @property
     def hazards(self) -> Mask:
         """Those of which the grids in hand may say something."""
-        found = np.zeros(len(self._table.hazards), bool)
-        known = self._ballots.rows_where(self._ballots.truth != UNKNOWN)
-        for rows in (known, *(group.row for group in self.weather_groups)):
+        found, every = np.zeros(len(self._table.hazards), bool), self._every_vote()
+        known = row_of(every.voter[every.truth != UNKNOWN])
+        for rows in (known, self.true_rows, *(group.row for group in self.weather_groups)):
             found[self._table.hazard_of_row[rows]] = True
         return found
 
     def ballots(self, highest: Ints) -> list[Ballots]:
         """Of the hazards that are in play. `highest` is each one's highest level that is."""
-        hazards = self._table.hazard_of_row[row_of(self._ballots.voter)]
-        parts = [self._ballots.only(np.flatnonzero(highest[hazards] != NOT_IN_PLAY))]
-        for office, weather in self.weather.items():
-            votes = self._cells[office].other_weather_votes(weather, highest, self._awaited_in(office))
-            parts.append(Ballots.of_steps([votes]))
-            self._make_room(office)
-        return parts
+        if not self._votes:
+            return []
+        in_play = highest != NOT_IN_PLAY
+        wanted = in_play.take(self._table.hazard_of_row)
+        by_count: dict[int, list[list[Votes]]] = {}  # offices with as many steps are laid out together
+        for office in self._votes.keys() & self._table.office_of_hazard[in_play].tolist():
+            steps = by_count.setdefault(len(self._votes[office]), [[] for _ in self._votes[office]])
+            for parts, (_, annex, weather, _) in zip(steps, self._votes[office], strict=True):
+                parts += (each.only(wanted.take(row_of(each.voter))) for each in (annex.areas, weather))
+                parts += (part for each in annex.cells for part in each.votes(wanted, self._awaited))
+            if office in self.weather:
+                steps[0].append(
+                    self._cells[office].other_weather_votes(self.weather[office], highest, self._awaited)
+                )
+                self._make_room(office)
+        return [Ballots.of_steps(list(map(Votes.join, steps))) for steps in by_count.values()]
 
     def findings(self, questions: Sequence[Question], thorough: bool) -> dict[Question, Finding]:
         """`questions` come office by office."""
@@ -92,11 +114,10 @@ class GridEvaluation:
         self._make_room(last_office)
         return found
 
-    def _awaited_in(self, office: int) -> Ints:
-        if not len(rows := self._table.rows_of_office(office)):
-            return NONE
-        first, end = self._awaited.searchsorted(voters(np.array([rows[0], rows[-1] + 1])))
-        return self._awaited[first:end]
+    def _every_vote(self) -> Votes:
+        """But for those of single annex cells."""
+        votes = (votes for steps in self._votes.values() for votes in steps)
+        return Votes.join(part for each in votes for part in (each.annex.areas, each.weather))
 
     def _make_room(self, office: int | None) -> None:
         if office is not None and office in self._cells and (grids := self._cells[office].grids).is_bulky:

@@ -22,10 +22,15 @@ class HeldForecasts:
     def of_office(self, office: int) -> Forecasts:
         return self.rows[np.flatnonzero(self._office_of_site[self.rows.site] == office)]
 
-    def replace_gridded(self, office: int, gridded: Forecasts) -> None:
-        others = (self.rows.source != FROM_GRID) | (self._office_of_site[self.rows.site] != office)
-        kept = self.rows if others.all() else self.rows[np.flatnonzero(others)]
+    def replace_gridded(self, office: int, gridded: Forecasts) -> bool:
+        """Whether that changed them."""
+        own = np.flatnonzero(self.rows.source == FROM_GRID)
+        own = own[self._office_of_site[self.rows.site[own]] == office]
+        if self.rows[own].says_the_same_as(gridded):
+            return False
+        kept = self.rows[np.delete(np.arange(len(self.rows)), own)]
         self.rows = Forecasts.join([kept, replace(gridded, source=np.full(len(gridded), FROM_GRID))])
+        return True
 
     def index(self, steps: Steps, new: Forecasts | None = None, arriving_at: Ints = NONE) -> ForecastIndex:
         """`new` rows arrive at some of the steps. `keep` stores them."""

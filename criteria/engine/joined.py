@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from criteria import limits
-from criteria.arrays import NONE, Ints, Mask, changes, distinct, group_of, keyed, time_of
+from criteria.arrays import FOREVER, NONE, Ints, Mask, changes, distinct, group_of, keyed, time_of
 from criteria.engine.office_cells import OfficeCells
 from criteria.engine.office_state import Arrays, OfficeState
 from criteria.engine.stations import Stations
@@ -94,12 +94,15 @@ class Joined:
             self.steps_judged[office] += 1
 
         # The moments that have come go, and so do the waits that have ended for hazards with no level to fall.
-        clocks, silences, rows = self.clocks, self.silences, row_of(self.silences.voter)
+        clocks, silences = self.clocks, self.silences
         self.due = self.due[time_of(self.due) > clocks.take(group_of(self.due))]
-        waits = np.maximum(silences.sound, silences.any) > clocks.take(self.table.office_of_row.take(rows))
-        self.silences = silences.only(
-            waits | (self.levels.highest.take(self.table.hazard_of_row.take(rows)) != NOT_IN_PLAY)
-        )
+        ends = np.maximum(silences.sound, silences.any)
+        silent = np.flatnonzero(ends != FOREVER)
+        rows = row_of(silences.voter[silent])
+        over = ends[silent] <= clocks.take(self.table.office_of_row.take(rows))
+        over &= self.levels.highest.take(self.table.hazard_of_row.take(rows)) == NOT_IN_PLAY
+        if over.any():
+            self.silences = silences.only(np.delete(np.arange(len(ends)), silent[over]))
 
     def instruments(self, timeline: Timeline, on_grids: Mask) -> Instruments:
         """`on_grids` are the hazards that grids judge, of the offices that have steps."""

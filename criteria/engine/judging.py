@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from criteria.arrays import NONE, Ints, changes, group_of, time_of
+from criteria.arrays import NONE, Ints, Mask, changes, group_of, time_of
 from criteria.engine import leaps
 from criteria.engine.arrivals import Run, runs
 from criteria.engine.held_forecasts import forecasts_of
@@ -70,7 +70,7 @@ class Judging:
         # 2. Store what is new. What came too late to stand is looked at before and after.
         joined, late_tiles = self._joined, list[LateTile]()
         joined.stations.tidy()
-        run = store_others(joined, drop_repeats(joined, run), late_tiles, self.outcome)
+        run, only_cells = store_others(joined, drop_repeats(joined, run), late_tiles, self.outcome)
         if not len(run.inbox):
             return
         late = LateReadings(joined, run) if run.is_revision.any() else None
@@ -80,17 +80,24 @@ class Judging:
 
         # 3. Judge its steps, and the moments between them.
         steps, step = steps_of(joined, run.inbox.office, run.present, changes(run.step))
-        self._judge(_timeline(joined, run, steps, step), run.inbox, step)
+        self._judge(_timeline(joined, run, steps, step), run.inbox, step, only_cells)
 
         # 4. Report the exceedances that no alert tells of.
         self.outcome.rejections += late.exceedances() if late else ()
         for tile in late_tiles:
             self.outcome.rejections += tile.exceedances()
 
-    def _judge(self, timeline: Timeline, inbox: Inbox | None = None, step_of_row: Ints = NONE) -> None:
+    def _judge(
+        self,
+        timeline: Timeline,
+        inbox: Inbox | None = None,
+        step_of_row: Ints = NONE,
+        only_cells: Mask | bool = False,
+    ) -> None:
         joined, steps = self._joined, timeline.steps
         evaluation = StepEvaluation(joined, timeline)
         evaluation.read_grids(partial(_move_grids, joined, steps, inbox, step_of_row))
+        evaluation.narrow(only_cells)
         evaluation.screen()
         if self._notes_decided:
             evaluation.ask(undecided(self._offices, evaluation))
@@ -102,8 +109,7 @@ class Judging:
         if self._notes_decided:
             self.outcome.decided |= note_decided(self._offices, evaluation)
 
-        if evaluation.stations.leads:
-            evaluation.stations.leads.keep()
+        evaluation.keep()
         joined.move_past(timeline)
 
     def _take_effect(self, offices: Ints, times: Ints) -> None:
@@ -127,5 +133,6 @@ def _move_grids(joined: Joined, steps: Steps, inbox: Inbox | None, step_of_row: 
     grids, now = joined.states[steps.office.item(step)].grids, steps.time.item(step)
     if inbox and grids.gauges.stations:
         rows = slice(*step_of_row.searchsorted([step, step + 1]))
-        grids.observe(inbox.readings[inbox.item[rows][inbox.is_reading[rows]]], now)
+        if len(items := inbox.item[rows][inbox.is_reading[rows]]):
+            grids.observe(inbox.readings[items], now)
     grids.move_to(now)

@@ -105,14 +105,17 @@ class Stations:
         places = ranges(firsts(self._site_counts).take(numbers), counts)
         return owners(counts), self._sites_by_number.take(places)
 
-    def replace_grid_forecasts(self, office: int, readings: Readings | None) -> None:
+    def replace_grid_forecasts(self, office: int, readings: Readings | None) -> bool:
+        """Whether that changed them."""
         gridded = Forecasts()
         if readings:
             rows, sites = self.sites_of(readings)
             own = np.flatnonzero(self.table.office_of_site[sites] == office)
             own = own[sites[own].argsort(kind="stable")]
             gridded = forecasts_of(readings, rows[own], sites[own])
-        self.forecasts.replace_gridded(office, gridded)
+        if changed := self.forecasts.replace_gridded(office, gridded):
+            self.leads.forget(self.table.sites_of(office))
+        return changed
 
     def note_late_values(self, readings: NewReadings, present: Ints) -> None:
         """Where a site has since reported other elements, its newest value of one still stands for an hour."""

@@ -15,7 +15,7 @@ from criteria.evaluation.layout import LEVELS, NO_SITE
 from criteria.evaluation.screening import area_allows
 from criteria.evaluation.sites import SiteEvaluation
 from criteria.evaluation.timeline import Steps, Timeline
-from criteria.evaluation.votes import row_of, voters
+from criteria.evaluation.votes import voters
 from criteria.levels.alerts import Question
 from criteria.levels.in_force import NOT_IN_PLAY, LevelsAtSteps
 from criteria.levels.vote import Ballots, Vote
@@ -26,6 +26,9 @@ class StepEvaluation:
         self.joined, self.table, self.steps = joined, joined.table, timeline.steps
         self.levels = LevelsAtSteps(joined.levels, self.steps)
         self._in_play = joined.levels.highest.copy()  # by hazard: the highest level that is to be tested
+        self._unscreened = np.zeros(len(joined.states), bool)  # by office: its stations are as they were
+        self._has_steps = (self.steps.count > 0).take(self.table.office_of_hazard)  # by hazard
+        self._concerned = self._has_steps.copy()
         notices = [state.notices for state in joined.states]
         self.facts = AreaWideFacts(self.table, timeline, notices, self.levels, self._in_play)
         self.stations = SiteEvaluation(timeline, self.facts, self.table.group_of_shape, joined.stations.leads)
@@ -45,26 +48,49 @@ class StepEvaluation:
             if self.joined.on_gauges[office] or self.joined.states[office].has_grids:
                 self.grids.read(self.joined.cells(office), before_step)
 
+    def narrow(self, only_cells: Mask | bool) -> None:
+        """Leave out the hazards that cannot move, since thousands of cells vote on each.
+
+        `only_cells` are the offices that have had nothing that a station reads.
+        """
+        if not (changed := self.grids.changed_rows()):
+            return
+        joined, table, (asking, asked) = self.joined, self.table, self.table.prerequisites
+        has_tiles, now = np.zeros(len(joined.states), bool), joined.clocks
+        has_tiles[list(changed)], now[self.steps.office] = True, self.steps.time
+        self._unscreened = has_tiles & only_cells & (now == joined.clocks)
+        office = table.office_of_hazard
+        moves = ~has_tiles[office] | (joined.levels.due <= now[office])
+        moves |= table.has_rows_off_annex & ~self._unscreened[office]
+        silent = joined.silences.silent_rows
+        moves[table.hazard_of_row[silent[~self._unscreened[table.office_of_row[silent]]]]] = True
+        moves[table.hazard_of_row[np.concatenate(list(changed.values()))]] = True
+        for _ in range(1, table.stages):
+            moves[asking[moves.take(asked)]] = True
+        self._concerned &= moves
+
     def screen(self) -> None:
         """Put in play the levels that wait on a silent voter, and those that may be met."""
-        self._put_in_play(row_of(self.joined.silences.voter), self.grids.true_rows)
+        self._put_in_play(self.joined.silences.rows, self.grids.true_rows)
         if self.stations.leads:
             self._put_in_play(np.flatnonzero(self.joined.stations.leads.first_true != FOREVER))
         on_cells = [group for group in self.grids.weather_groups if not group.shape.is_local]
+        wanted = self._concerned.take(self.table.hazard_of_row)
         for stage in range(self.table.stages):
             groups = (group for group in self.table.groups if group.shape.depends_on_levels == (stage > 0))
-            self._put_in_play(*map(self.stations.may_be_met, groups))
+            self._put_in_play(*(self.stations.may_be_met(group, wanted.take(group.row)) for group in groups))
             self._put_in_play(*(area_allows(self.facts, group.shape, group.row) for group in on_cells))
 
     def ask(self, hazards: Mask, every_level: bool = False) -> None:
         """Put these in play too."""
         asked = LEVELS - 1 if every_level else self.table.lowest_level
         np.maximum(self._in_play, asked, out=self._in_play, where=hazards)
+        self._concerned |= hazards & self._has_steps
 
     def stages(self, among: Mask | bool = True) -> Iterator[Ints]:
         """The hazards in play that have steps, and before them those whose levels they ask about."""
         table, (asking, asked) = self.table, self.table.prerequisites
-        wanted = (self._in_play != NOT_IN_PLAY) & among & (self.steps.count > 0).take(table.office_of_hazard)
+        wanted = (self._in_play != NOT_IN_PLAY) & among & self._concerned
         for _ in range(1, table.stages):
             wanted[asked[wanted.take(asking)]] = True
         self.ask(wanted)
@@ -101,6 +127,12 @@ class StepEvaluation:
                 zone = table.tests[question[0]].zone
                 found[question] = reader.finding(traced, {"station": table.stations[site]}, zone)
         return found
+
+    def keep(self) -> None:
+        """The steps have been judged, and the next can start from what was worked out for them."""
+        self.grids.keep()
+        if self.stations.leads:
+            self.stations.leads.keep(~self._unscreened.take(self.table.office_of_site))
 
     def _put_in_play(self, *rows: Ints) -> None:
         every = np.concatenate([NONE, *rows])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from criteria.arrays import Ints, changes, items_of
+from criteria.arrays import Ints, Mask, changes, items_of
 from criteria.engine import leaps
 from criteria.engine.admission import describe
 from criteria.engine.arrivals import Run
@@ -32,17 +32,21 @@ def drop_repeats(joined: Joined, run: Run) -> Run:
     return run[np.delete(np.arange(len(run.inbox)), repeats)] if len(repeats) else run
 
 
-def store_others(joined: Joined, run: Run, late: list[LateTile], outcome: Outcome) -> Run:
-    """Tiles and notices. Returns the run without those that neither change anything nor move a clock."""
-    idle, new_weather = [], set[tuple[int, int]]()
-    for row in np.flatnonzero(~run.inbox.is_reading).tolist():
-        office = run.inbox.office.item(row)
-        now = run.present.item(row)
-        record = run.inbox.others[run.inbox.item[row]]
-        if not isinstance(record, Tile) or record.element in WEATHER_ELEMENTS:
-            joined.stations.leads.forget(joined.table.sites_of(office))
+def store_others(joined: Joined, run: Run, late: list[LateTile], outcome: Outcome) -> tuple[Run, Mask]:
+    """Tiles and notices.
+
+    Returns the run without those that neither change anything nor move a clock, and by office whether it
+    holds nothing that a station reads.
+    """
+    inbox, idle, new_weather = run.inbox, [], set[tuple[int, int]]()
+    only_cells = np.ones(len(joined.states), bool)
+    only_cells[inbox.office[inbox.is_reading]] = False
+    for row in np.flatnonzero(~inbox.is_reading).tolist():
+        office, now, record = inbox.office.item(row), run.present.item(row), inbox.others[inbox.item[row]]
         try:
             if not isinstance(record, Tile):
+                only_cells[office] = False
+                joined.stations.leads.forget(joined.table.sites_of(office))
                 _store_notice(joined, office, record)
             elif not _store_tile(joined, office, record, now, late):
                 if now == joined.states[office].clocks.judged:
@@ -53,10 +57,11 @@ def store_others(joined: Joined, run: Run, late: list[LateTile], outcome: Outcom
             outcome.rejections.append(Rejection(record.origin, "refused", str(error)))
     for office, now in sorted(new_weather):
         grids = joined.states[office].grids
-        joined.stations.replace_grid_forecasts(office, forecasts := grids.station_forecasts())
+        if joined.stations.replace_grid_forecasts(office, forecasts := grids.station_forecasts()):
+            only_cells[office] = False
         if forecasts and grids.gauges:
             grids.observe(forecasts, now)
-    return run[np.delete(np.arange(len(run.inbox)), idle)] if idle else run
+    return run[np.delete(np.arange(len(inbox)), idle)] if idle else run, only_cells
 
 
 def store_observations(joined: Joined, run: Run, outcome: Outcome) -> None:

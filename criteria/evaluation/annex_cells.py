@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from criteria.arrays import Ints, owners
+from criteria.arrays import Ints
 from criteria.evaluation.annex_evidence import annex_finding, cell_values
 from criteria.evaluation.annex_rows import AnnexRows
 from criteria.evaluation.annex_truth import AnnexTruth, doubt_of
+from criteria.evaluation.annex_votes import AnnexVotes, CellTruth
 from criteria.evaluation.evidence import Finding
 from criteria.evaluation.table import RuleTable
-from criteria.evaluation.truth import DOUBTFUL_FALSE, FALSE, UNKNOWN, Truth, everywhere
-from criteria.evaluation.votes import FIRST_CELL, Votes, place_of, places_of_sites, row_of, voters
+from criteria.evaluation.truth import FALSE, UNKNOWN, Truth, everywhere
+from criteria.evaluation.votes import Votes, voters
 from criteria.grids.index_sources import GRID, IndexSource
 from criteria.grids.office_grids import OfficeGrids
 from criteria.records.alerts import CellValue
@@ -63,8 +64,28 @@ class AnnexEvaluation:
         self._sources: dict[tuple[str, int], list[IndexSource]] = {}
         self._tested: dict[tuple[AnnexCells, int], list[AnnexTruth]] = {}
 
-    def votes(self, awaited: Ints) -> Votes:
-        return Votes.join(part for each in self._criteria.criteria for part in self._votes(each, awaited))
+    def votes(self) -> AnnexVotes:
+        areas, cells = list[Votes](), list[CellTruth]()
+        for rows, lead, table_row, without_cells in self._criteria.criteria:
+            if not (sources := self._sources_of(rows.node.index, lead)):
+                continue
+            # With no cell to meet it, an area is under the criterion as long as there is data at all.
+            if len(without_cells):
+                layers = (
+                    layer for each in sources for layer in each.moments if layer.time <= self._now + lead
+                )
+                doubt = min(map(doubt_of, layers), default=UNKNOWN)
+                areas.append(Votes(voters(without_cells), everywhere(FALSE + doubt, len(without_cells))))
+            judged = table_row >= 0
+            for tested in self._test(rows, lead):
+                truth, gauge = tested.graded(tested.within(lead)), tested.source.gauge
+                if gauge == GRID:
+                    cells.append(CellTruth(rows, table_row, truth))
+                    said = np.minimum(np.minimum.reduceat(truth, rows.firsts), UNKNOWN)
+                else:
+                    said = _together(truth, rows.firsts)
+                areas.append(Votes(voters(table_row[judged], gauge), said[judged]))
+        return AnnexVotes(Votes.join(areas), cells)
 
     def finding(self, row: int, truth: int) -> Finding:
         test, area = self._criteria.table.tests[row], self._criteria.table.hazard_at(row).area
@@ -86,33 +107,6 @@ class AnnexEvaluation:
         truth = np.array(said or [[UNKNOWN] * len(hours)], np.int8)
         return np.asarray(np.where(truth.max(axis=0) > UNKNOWN, truth.max(axis=0), truth.min(axis=0)))
 
-    def _votes(self, criterion: _Criterion, awaited: Ints) -> Iterator[Votes]:
-        rows, lead, table_row, without_cells = criterion
-        sources = self._sources_of(rows.node.index, lead)
-        doubts = [
-            doubt_of(layer) for each in sources for layer in each.moments if layer.time <= self._now + lead
-        ]
-        # With no cell to meet it, an area is under the criterion as long as there is data at all.
-        yield Votes(
-            voters(without_cells), everywhere(FALSE + min(doubts, default=UNKNOWN), len(without_cells))
-        )
-        judged = table_row >= 0
-        for tested in self._test(rows, lead):
-            truth = tested.graded(tested.within(lead))
-            if tested.source.gauge != GRID:
-                yield Votes(
-                    voters(table_row[judged], tested.source.gauge), _together(truth, rows.firsts)[judged]
-                )
-                continue
-            best_false = np.minimum.reduceat(truth, rows.firsts).clip(None, UNKNOWN)
-            yield Votes(voters(table_row[judged]), best_false[judged])
-            own = awaited[np.isin(row_of(awaited), table_row)]
-            if len(own) or truth.max() > UNKNOWN:
-                row = table_row[owners(np.diff(rows.bounds))]
-                cells = Votes(voters(row, places_of_sites(rows.site[: rows.own]))[row >= 0], truth[row >= 0])
-                yield cells.worth_naming(own)
-                yield _for_replaced_gauges(own, table_row, truth, rows)
-
     def _of_row(self, row: int, lead: int) -> list[AnnexTruth]:
         node = self._criteria.table.tests[row].annex
         assert node
@@ -132,8 +126,7 @@ class AnnexEvaluation:
         if key not in self._tested:
             sources = self._sources_of(rows.node.index, lead) if rows.own else []
             factors = rows.factors(to_datetime(self._now).date())
-            cells = self._grids.footprint.index_cells.cells
-            self._tested[key] = [AnnexTruth(rows, source, factors, cells) for source in sources]
+            self._tested[key] = [AnnexTruth(rows, source, factors) for source in sources]
         return self._tested[key]
 
 
@@ -141,11 +134,3 @@ def _together(truth: Truth, firsts: Ints) -> Truth:
     """For each area: its best true, or with none its best false."""
     highest = np.maximum.reduceat(truth, firsts)
     return np.where(highest > UNKNOWN, highest, np.minimum.reduceat(truth, firsts))
-
-
-def _for_replaced_gauges(awaited: Ints, table_row: Ints, truth: Truth, rows: AnnexRows) -> Votes:
-    """A gauge is not waited for where a grid has put every cell of its area under the criterion."""
-    gauges = awaited[place_of(awaited) < FIRST_CELL]
-    order = table_row.argsort()
-    worst = np.maximum.reduceat(truth, rows.firsts)[order[table_row[order].searchsorted(row_of(gauges))]]
-    return Votes(gauges[worst <= DOUBTFUL_FALSE], worst[worst <= DOUBTFUL_FALSE])

@@ -134,10 +134,10 @@ def _describe(finding: Finding, area: Area, spot: _Spot) -> None:
     if second_threshold is not None:
         finding.evidence.append(item("surface_index", "", second.item(moment), second_threshold.item(moment)))
     if moment in tested.clusters:
-        sizes, rains = tested.clusters[moment]
-        finding.evidence.append(item("cluster", "cells", sizes.item(row), float(node.cluster)))
+        sizes, rains = tested.clusters[moment].at(rows.cell_position[row : row + 1])
+        finding.evidence.append(item("cluster", "cells", sizes.item(), float(node.cluster)))
         if node.rain is not None:
-            finding.evidence.append(item("continuing_rain", "mm/h", rains.item(row), float(node.rain)))
+            finding.evidence.append(item("continuing_rain", "mm/h", rains.item(), float(node.rain)))
 
 
 def _index_of(node: AnnexCells) -> tuple[str, str]:

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from criteria.evaluation.truth import FALSE, TRUE, UNKNOWN, Truth
+from criteria.evaluation.truth import TRUE, UNKNOWN, Truth
+from criteria.evaluation.votes import places_of_sites
 from criteria.grids.footprint import Footprint
+from criteria.grids.index_sources import AreaGauges
 from criteria.grids.layers import Values
 from criteria.records.places import RIVER_LIMIT
 from criteria.records.readings import Floats, Ints, Mask
@@ -41,7 +44,9 @@ class AnnexRows:
 
     def __init__(self, node: AnnexCells, areas: Sequence[Area], annex: Annex, footprint: Footprint) -> None:
         name, *listings = tables_for(node)
-        self.node, self._areas, self._table = node, areas, annex.tables[name]
+        self.node, self._table, self.cells = node, annex.tables[name], footprint.index_cells
+        self._provisional = [(area, rule) for area in areas for rule in area.provisional]
+        self._gauge_positions: dict[int, Ints] = {}
         rows = own = self._with_threshold(footprint.own_rows[name], annex, listings)
         if float(node.cluster) > 1:
             rows = np.concatenate([own, self._with_threshold(footprint.margin_rows[name], annex, listings)])
@@ -51,10 +56,12 @@ class AnnexRows:
         self._entry = self._table.entry[rows]
 
         if node.index == "soil":
-            self._lowest = self._table.extremes[0][self._entry]
+            lowest, highest = (end[self._entry] for end in self._table.extremes)
         else:
-            self._lowest = self._table.thresholds[self._entry, min(columns_for(node), default=0)]
-        self._floors = _scaled(self._lowest, None)
+            lowest = self._table.thresholds[self._entry, min(columns_for(node), default=0)]
+            highest = np.full_like(lowest, NO_THRESHOLD) if node.index == "compound" else lowest
+        self._ends = np.stack([lowest, highest])
+        self._plain_ends = _scaled(self._ends, None)
 
         # Where each row's values are: among the index cells, and among the sites of its own index.
         self.cell_position = np.searchsorted(
@@ -65,25 +72,38 @@ class AnnexRows:
 
         self.firsts = np.flatnonzero(np.diff(self.area[: self.own], prepend=-1))
         self.bounds: list[int] = [*self.firsts.tolist(), self.own]
+        self.counts = np.diff(self.bounds)
         self.number_of = {f"{code:07}": n for n, code in enumerate(self.area[self.firsts].tolist())}
+
+    @cached_property
+    def places(self) -> Ints:
+        """Of the own rows, as voters."""
+        return places_of_sites(self.site[: self.own])
 
     def factors(self, day: date) -> Floats | None:
         """Each row's provisional factor (暫定基準) on a day, or None if none is in force."""
         hazard = "landslide" if self.node.index == "soil" else "heavy_rain"
         factors = None
-        for area in self._areas:
-            for rule in area.provisional:
-                if hazard in rule.hazards and rule.first <= day <= (rule.last or date.max):
-                    factors = np.ones(len(self.area)) if factors is None else factors
-                    rows = self.area == int(area.code)
-                    factors[rows] = np.where(
-                        factors[rows] == 1, rule.factor, factors[rows].clip(None, rule.factor)
-                    )
+        for area, rule in self._provisional:
+            if hazard in rule.hazards and rule.first <= day <= (rule.last or date.max):
+                factors = np.ones(len(self.area)) if factors is None else factors
+                rows = self.area == int(area.code)
+                factors[rows] = np.where(
+                    factors[rows] == 1, rule.factor, factors[rows].clip(None, rule.factor)
+                )
         return factors
 
-    def floors(self, factors: Floats | None) -> Values:
-        """Under this value of its index, a row is false whatever else is known."""
-        return self._floors if factors is None else _scaled(self._lowest, factors)
+    def gauge_positions(self, turn: int, by_area: AreaGauges) -> Ints:
+        """Each row reads its area's gauge. The margin, and an area with none, read the blank last site."""
+        if turn not in self._gauge_positions:
+            sites = [by_area[code][0] if code in by_area else -1 for code in self.number_of]
+            counts = np.diff([*self.bounds, len(self.area)])
+            self._gauge_positions[turn] = np.array([*sites, -1]).repeat(counts)
+        return self._gauge_positions[turn]
+
+    def ends(self, factors: Floats | None) -> Values:
+        """`[end, row]`. Whatever else is known, a row is false under the first and true from the second."""
+        return self._plain_ends if factors is None else _scaled(self._ends, factors)
 
     def compare(self, rows: Ints, index: Values, second: Values, factors: Floats | None) -> Comparison:
         """`second` is the 60-minute rain for a curve, and the surface index for the compound criterion."""
@@ -130,7 +150,7 @@ class AnnexRows:
 
 
 def _truth(reached: Mask) -> Truth:
-    return np.where(reached, np.int8(TRUE), np.int8(FALSE))
+    return reached.view(np.int8) * np.int8(TRUE)
 
 
 def _scaled(tenths: Tenths, factors: Floats | None) -> Values:

@@ -112,11 +112,11 @@ class Leads:
         truth = criterion(self._evaluator, Samples(group, member.take(pair), ahead.points, places))[0]
         return pair, ahead.points.time.take(places), as_forecast(truth)
 
-    def keep(self) -> None:
-        """After every group has been screened."""
+    def keep(self, screened: Mask) -> None:
+        """For the sites at which every group has been screened."""
         assert self._kept
-        timeline = self._timeline
-        last = self._present_of[(timeline.first_point + timeline.counts - 1)[timeline.counts > 0]]
+        timeline, screened = self._timeline, screened & (self._timeline.counts > 0)
+        last = self._present_of[(timeline.first_point + timeline.counts - 1)[screened]]
         if len(last := last[self._is_new[last]]):
             self._kept.renew(timeline, last)
             for rows, presents, times in self._found.values():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from criteria.arrays import Ints, owners, ranges
+from criteria.arrays import Ints, Mask, owners, ranges
 from criteria.evaluation.evaluate import AreaFacts, Evaluator, Samples, Trace
 from criteria.evaluation.leads import KeptLeads, Leads
 from criteria.evaluation.rows import Shape
@@ -45,9 +45,9 @@ class SiteEvaluation:
         places = ranges(self.timeline.first_point.take(group.site), counts)
         return Samples(group, owners(counts), self.timeline.points, places)
 
-    def may_be_met(self, group: RuleGroup) -> Ints:
-        """Some of its rows, among them all that are true at any step."""
-        members = np.flatnonzero(self.timeline.counts.take(group.site))
+    def may_be_met(self, group: RuleGroup, wanted: Mask) -> Ints:
+        """Some of its rows, among them all the wanted ones that are true at any step. Those must have steps."""
+        members = np.flatnonzero(wanted)
         rows = group.row.take(may_be_met(self.evaluator, group, members, self.timeline.points))
         return np.append(rows, self.leads.may_be_met(group, members)) if self.leads and len(members) else rows
 

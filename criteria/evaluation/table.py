@@ -98,14 +98,14 @@ class RuleTable:
         bounds = self._level_bounds
         return range(bounds.item(hazard * LEVELS + first), bounds.item(hazard * LEVELS + last + 1))
 
-    def row_bounds(self, hazards: Ints, levels: Ints) -> tuple[Ints, Ints]:
-        return self._level_bounds[hazards * LEVELS + levels], self._level_bounds[
-            hazards * LEVELS + levels + 1
-        ]
+    def row_bounds(self, hazards: Ints, lowest: Ints | int, highest: Ints | int) -> tuple[Ints, Ints]:
+        """Where the rows of each hazard's levels begin and end."""
+        bounds = self._level_bounds
+        return bounds.take(hazards * LEVELS + lowest), bounds.take(hazards * LEVELS + highest + 1)
 
     def rows_in(self, hazards: Ints, highest_levels: Ints) -> Ints:
-        first = self._level_bounds.take(hazards * LEVELS)
-        return ranges(first, self._level_bounds.take(hazards * LEVELS + highest_levels + 1) - first)
+        first, end = self.row_bounds(hazards, 0, highest_levels)
+        return ranges(first, end - first)
 
     def rows_of_office(self, office: int) -> Ints:
         hazards = self.hazards_of(office)
@@ -134,6 +134,11 @@ class RuleTable:
     def groups(self) -> list[RuleGroup]:
         """Of the rows at stations."""
         return list(self.grouped(np.flatnonzero(self.site_of_row != NO_SITE)))
+
+    @cached_property
+    def has_rows_off_annex(self) -> Mask:
+        """By hazard."""
+        return np.bincount(self.hazard_of_row[~self.is_annex_row], minlength=len(self.hazards)) > 0
 
     @cached_property
     def group_of_shape(self) -> dict[Shape, RuleGroup]:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from criteria.arrays import NONE, Ints, positions_in
-from criteria.evaluation.truth import UNKNOWN, Truth
+from criteria.arrays import NONE, Ints, Mask, changes, positions_in
+from criteria.evaluation.truth import TRUE, UNKNOWN, Truth
 from criteria.records.places import RIVER_LIMIT
 
 _PLACE_BITS = 40
 _RIVER_BITS = 13
+_UNKNOWN_FIRST = np.array([UNKNOWN, *range(TRUE + 1)], np.int8)
 PLAIN = 0  # a station's own place, and that of the cells that need not be told apart
 FIRST_CELL = 1 << _RIVER_BITS  # places below it number an area's rain gauges
 
@@ -48,8 +49,23 @@ class Votes(NamedTuple):
         voter, truth = map(np.concatenate, zip(Votes(), *parts, strict=True))
         return Votes(voter, truth)
 
+    def only(self, kept: Mask) -> "Votes":
+        return Votes(self.voter[kept], self.truth[kept])
+
+    def rows_unlike(self, other: "Votes") -> Ints:
+        """All the rows of either, unless they have the same voters."""
+        if np.array_equal(self.voter, other.voter):
+            return row_of(self.voter[self.truth != other.truth])
+        return row_of(np.append(self.voter, other.voter))
+
+    def one_each(self) -> "Votes":
+        """In the voters' order. Two rivers may share one: it has the higher truth, and is unknown only if both are."""
+        keys = np.sort(self.voter << 3 | (self.truth + 1) * (self.truth != UNKNOWN))
+        keys = keys[np.roll(changes(keys >> 3), -1)]
+        return Votes(keys >> 3, _UNKNOWN_FIRST.take(keys & 7))
+
     def worth_naming(self, awaited: Ints) -> "Votes":
         """Of many cells, only those that are true or that last were need a vote of their own."""
-        kept = self.truth > UNKNOWN
-        kept[positions_in(awaited, self.voter).found] = True
-        return Votes(self.voter[kept], self.truth[kept])
+        rest = np.flatnonzero(~(kept := self.truth > UNKNOWN))
+        kept[rest[positions_in(awaited, self.voter[rest]).found]] = True
+        return self.only(kept)

@@ -16,7 +16,7 @@ from criteria.evaluation.sites import SiteEvaluation
 from criteria.evaluation.table import RuleGroup, RuleTable
 from criteria.evaluation.timeline import Newest, Steps, Timeline
 from criteria.evaluation.truth import UNKNOWN, is_met
-from criteria.evaluation.votes import Votes, places_of_sites, row_of, voters
+from criteria.evaluation.votes import Votes, places_of_sites, voters
 from criteria.grids.office_grids import OfficeGrids
 from criteria.records.alerts import CellValue
 from criteria.records.places import RIVER_LIMIT
@@ -106,9 +106,8 @@ class WeatherEvaluation:
         truth, starts = sites.evaluation.truth(sites.evaluation.samples(at_sites)), firsts(counts)
         yield Votes(voters(group.row), np.minimum.reduceat(truth, starts).clip(None, UNKNOWN))
 
-        named = np.flatnonzero(
-            (np.maximum.reduceat(truth, starts) > UNKNOWN) | np.isin(group.row, row_of(awaited))
-        )
+        is_awaited = awaited.searchsorted(voters(group.row)) < awaited.searchsorted(voters(group.row + 1))
+        named = np.flatnonzero((np.maximum.reduceat(truth, starts) > UNKNOWN) | is_awaited)
         zones = group.site[named]
         member = named[owners(rows.counts[zones])]
         cells = ranges(firsts(rows.counts)[zones], rows.counts[zones])

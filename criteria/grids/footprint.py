@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from criteria.arrays import Matches, distinct, positions_in
-from criteria.records.places import RIVER_LIMIT, Frame, Places, Points, cell_at, centres
+from criteria.records.places import RIVER_LIMIT, Frame, Places, Points, cell_at, centres, spots_of
 from criteria.records.readings import Ints
 from criteria.records.tiles import INDEX_ELEMENTS, MISSING, Packed, Tile
 from criteria.rules.annex import BASIN, CURVES, SURFACE, Annex
@@ -63,6 +63,10 @@ class Sites:
         down, across, ceiling = self._cuts[places]
         values = np.minimum(tile.values[:, down, across], ceiling)
         return replace(tile, places=places.part(down, across), values=values, origin=0)
+
+    @cached_property
+    def spots(self) -> Ints:
+        return spots_of(self.cells)
 
     @cached_property
     def _box(self) -> tuple[float, float, float, float]:
@@ -122,6 +126,7 @@ class Footprint:
         positioned = [pair for area in areas for pair in _station_cells(area)]
         self.stations = dict(sorted(positioned))
         of_stations = np.array([cell for _, (cell, _) in positioned], np.int64)
+        self.station_cells = Sites(distinct([of_stations * RIVER_LIMIT]))
         cells = distinct([of_stations, *(cells for _, zones in zoned for cells in zones.values())])
         self.weather_cells = Sites(cells * RIVER_LIMIT)
         self.rain_cells = self.index_cells

@@ -1,8 +1,8 @@
 """The sources that can speak for a cell's index, each as the moments in view: the present, then forecasts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import Protocol
 
 import numpy as np
@@ -13,6 +13,9 @@ from criteria.times import HOUR
 
 GRID = 0
 PAIRING = HOUR // 2  # two forecasts this close in time describe the same moment
+
+
+AreaGauges = dict[str, tuple[int, str]]  # one gauge of each area: its site and its station
 
 
 class Layered(Protocol):
@@ -28,8 +31,9 @@ class IndexSource:
     second: Layered  # what a criterion pairs with the index: rain, or the surface index
     rain: Layered
     size: int  # the sites of `second` and `rain`
-    by_area: dict[str, tuple[int, str]] | None = None  # for gauges: each area's site and station
+    by_area: AreaGauges | None = None
     replaced: Mask | None = None  # for gauges, by [moment, index cell]: where a grid speaks
+    _exact_at_any: dict[tuple[int, ...], Mask | bool] = field(default_factory=dict)
 
     @cached_property
     def times(self) -> Ints:
@@ -40,19 +44,32 @@ class IndexSource:
         return np.stack([moment.values for moment in self.moments])
 
     @cached_property
-    def missing(self) -> Mask:
-        return np.isnan(self.index)
+    def exact(self) -> Mask:
+        """By moment and site: whether it has a value, and that is more than a lower bound."""
+        return np.stack(
+            [each.known if each.at_least is None else each.known > each.at_least for each in self.moments]
+        )
+
+    def exact_at_any(self, moments: list[int]) -> Mask | bool:
+        """By site, unless it is the same at all."""
+        if (key := tuple(moments)) not in self._exact_at_any:
+            exact: Mask = np.asarray(self.exact[moments].any(axis=0))
+            count = np.count_nonzero(exact)
+            self._exact_at_any[key] = exact if 0 < count < len(exact) else bool(count)
+        return self._exact_at_any[key]
+
+    def is_exact(self, forecast: bool) -> Mask:
+        """By site: whether any forecast is, or else any analysis."""
+        own = [number for number, moment in enumerate(self.moments) if moment.forecast == forecast]
+        return np.asarray(self.exact[own].any(axis=0)) if own else np.zeros(self.size, np.bool_)
 
     @cached_property
     def highest(self) -> Values:
-        return np.asarray(np.fmax.reduce(self.index))
+        return reduce(np.fmax, [moment.values for moment in self.moments])
 
     @cached_property
-    def at_least(self) -> Mask | None:
-        if all(moment.at_least is None for moment in self.moments):
-            return None
-        exact = np.zeros(self.index.shape[1], np.bool_)
-        return np.stack([exact if moment.at_least is None else moment.at_least for moment in self.moments])
+    def highest_of_all(self) -> float:
+        return float(np.fmax.reduce(self.highest))
 
     @cached_property
     def paired(self) -> Values:

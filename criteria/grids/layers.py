@@ -2,10 +2,10 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import chain, groupby
+from functools import cached_property, reduce
+from itertools import chain, groupby, pairwise
 
 import numpy as np
 import numpy.typing as npt
@@ -35,9 +35,23 @@ class Layer:
     def without(self, gone: Mask) -> "Layer":
         return replace(self, values=np.where(gone, np.float32(np.nan), self.values))
 
-    @property
+    def outside(self, other: "Layer") -> "Layer | None":
+        """What is left of it at the sites where the other has no value."""
+        if other.is_whole or not (self.known > other.known).any():
+            return None
+        return self.without(other.known) if (self.known & other.known).any() else self
+
+    @cached_property
     def known(self) -> Mask:
-        return ~np.isnan(self.values)
+        return np.asarray(self.values == self.values)
+
+    @cached_property
+    def is_whole(self) -> bool:
+        return bool(self.known.all())
+
+
+Blocks = tuple[Tile, ...]  # neighbours with the same steps, which are unpacked together
+Unpacked = dict[Blocks, list[Layer]]
 
 
 def blank(*shape: int) -> Values:
@@ -45,14 +59,32 @@ def blank(*shape: int) -> Values:
 
 
 class HeldTiles:
-    """An element's tiles as they were at one point. They are unpacked only if something asks."""
+    """Some of an element's tiles as they were at one point. They are unpacked only if something asks."""
 
-    def __init__(self, tiles: Sequence[Tile], sites: Sites, arrivals: Mapping[int, int]) -> None:
+    def __init__(
+        self,
+        tiles: Sequence[Tile],
+        sites: Sites,
+        arrivals: Mapping[int, int],
+        before: "HeldTiles | None" = None,
+    ) -> None:
+        """`before` lends what it has unpacked, since a new tile leaves most of the others as they were."""
         self.tiles, self._sites, self.arrivals = tuple(tiles), sites, dict(arrivals)
+        held, lent = set(tiles), before._unpacked if before else {}
+        self._unpacked: Unpacked = {
+            blocks: steps for blocks, steps in lent.items() if held.issuperset(blocks)
+        }
 
     @cached_property
     def layers(self) -> list[Layer]:
-        return as_arrived(layers_of(self.tiles, self._sites), self.arrivals)
+        lent, self._unpacked = self._unpacked, {}
+        for blocks in _blocks(self.tiles):
+            self._unpacked[blocks] = lent.get(blocks) or _steps(blocks, self._sites)
+        return as_arrived(_layers(self._unpacked.items()), self.arrivals)
+
+    @property
+    def unpacked_values(self) -> int:
+        return len(self._sites) * sum(map(len, self._unpacked.values()))
 
 
 def as_arrived(layers: list[Layer], arrivals: Mapping[int, int]) -> list[Layer]:
@@ -67,13 +99,13 @@ def as_arrived(layers: list[Layer], arrivals: Mapping[int, int]) -> list[Layer]:
 
 def layers_of(tiles: Sequence[Tile], sites: Sites) -> list[Layer]:
     """The tiles of one element in time order, with one value at most for each site and time."""
+    return HeldTiles(tiles, sites, {}).layers
+
+
+def _layers(unpacked: Collection[tuple[Blocks, list[Layer]]]) -> list[Layer]:
     layers: dict[tuple[int, int, bool], Layer] = {}
-    # A later step wins over an earlier one of the same run and time, so the finest and shortest come last.
-    ordered = sorted(tiles, key=lambda tile: (-tile.period, -_pixel_size(tile)))
-    totals, others = (
-        [tile for tile in ordered if (tile.start is not None) == kind] for kind in (True, False)
-    )
-    for layer in chain(_from_totals(totals, sites), _from_steps(others, sites)):
+    totals = _from_totals([(blocks[0], steps) for blocks, steps in unpacked if blocks[0].start is not None])
+    for layer in chain(totals, *(steps for blocks, steps in unpacked if blocks[0].start is None)):
         under = layers.get(key := (layer.time, layer.known_at, layer.forecast))
         layers[key] = replace(layer, values=_over(layer.values, under.values)) if under else layer
     return replaced(list(layers.values()))
@@ -82,16 +114,14 @@ def layers_of(tiles: Sequence[Tile], sites: Sites) -> list[Layer]:
 def replaced(layers: list[Layer]) -> list[Layer]:
     """The layers in time order, each without what a newer run or an analysis says of its time."""
     layers = sorted(layers, key=lambda layer: (layer.time, rank(layer.known_at, layer.forecast)))
-    times = [layer.time for layer in layers]
+    times, ranks = [each.time for each in layers], [rank(each.known_at, each.forecast) for each in layers]
     kept = []
-    for layer in layers:
+    for layer, own_rank in zip(layers, ranks, strict=True):
         last = layer.time + (LONGEST_STEP if layer.forecast else 0)
-        own_rank, whole = rank(layer.known_at, layer.forecast), layer
-        for other in layers[bisect_left(times, layer.time) : bisect_right(times, last)]:
-            if other.start < layer.time and rank(other.known_at, other.forecast) > own_rank:
-                layer = layer.without(other.known)
-        if layer is whole or layer.known.any():
-            kept.append(layer)
+        near = range(bisect_left(times, layer.time), bisect_right(times, last))
+        kept += _rest_of(
+            layer, [layers[n] for n in near if ranks[n] > own_rank and layers[n].start < layer.time]
+        )
     return kept
 
 
@@ -101,21 +131,29 @@ def in_view(layers: Sequence[Layer], now: int, horizon: int) -> list[Layer]:
     A forecast whose time has come stands beside an earlier analysis, until an analysis or a run catches up.
     """
     recent = [layer for layer in layers if max(layer.time, layer.arrived) > now - STANDS]
-    present = []
-    for layer in recent:
-        if layer.time > now:
-            break
-        whole = layer
-        for other in recent:
-            later = layer.time < other.time <= now and (layer.forecast or not other.forecast)
-            caught_up = (
-                layer.forecast and other.forecast and other.known_at >= max(layer.time, layer.known_at + 1)
-            )
-            if later or caught_up:
-                layer = layer.without(other.known)
-        if layer is whole or layer.known.any():
-            present.append(layer)
+    present = [
+        rest
+        for layer in recent
+        if layer.time <= now
+        for rest in _rest_of(layer, [other for other in recent if _follows(other, layer, now)])
+    ]
     return present + [layer for layer in recent if now < layer.time <= now + horizon]
+
+
+def _follows(other: Layer, layer: Layer, now: int) -> bool:
+    later = layer.time < other.time <= now and (layer.forecast or not other.forecast)
+    return later or (
+        layer.forecast and other.forecast and other.known_at >= max(layer.time, layer.known_at + 1)
+    )
+
+
+def _rest_of(layer: Layer, others: Sequence[Layer]) -> list[Layer]:
+    """The layer outside all the others, or nothing."""
+    for other in others:
+        if not (rest := layer.outside(other)):
+            return []
+        layer = rest
+    return [layer]
 
 
 def first_known(layers: Sequence[Layer], size: int) -> Values:
@@ -123,7 +161,9 @@ def first_known(layers: Sequence[Layer], size: int) -> Values:
     if not layers:
         return blank(size)
     values = layers[0].values
-    for layer in layers[1:]:
+    for before, layer in pairwise(layers):
+        if before.is_whole:
+            break
         values = _over(values, layer.values)
     return values
 
@@ -132,48 +172,50 @@ def _pixel_size(tile: Tile) -> float:
     return round(tile.places.latitude_step, 4) if isinstance(tile.places, Frame) else 0.0
 
 
-def _steps(tiles: Sequence[Tile], sites: Sites) -> Iterator[tuple[Tile, int, int, Values]]:
-    """Each step's start, time and values. Neighbouring blocks of one run are unpacked together."""
-    for _, blocks in groupby(tiles, lambda t: (t.times, t.issued, t.period, t.start, _pixel_size(t))):
-        tile, *others = blocks
-        starts = step_starts(tile.times, tile.issued, tile.period)
-        for start, time, values in zip(starts, tile.times, _unpacked([tile, *others], sites), strict=True):
-            yield tile, start, time, values
+def _blocks(tiles: Sequence[Tile]) -> Iterator[Blocks]:
+    """A later one wins over an earlier one of the same run and time, so the finest and shortest come last."""
+    ordered = sorted(tiles, key=lambda tile: (-tile.period, -_pixel_size(tile)))
+    for _, blocks in groupby(ordered, lambda t: (t.times, t.issued, t.period, t.start, _pixel_size(t))):
+        yield tuple(blocks)
 
 
-def _from_steps(tiles: Sequence[Tile], sites: Sites) -> Iterator[Layer]:
-    for tile, start, time, values in _steps(tiles, sites):
+def _steps(blocks: Blocks, sites: Sites) -> list[Layer]:
+    """An amount comes by the hour, but a running total is left as it is."""
+    tile, steps = blocks[0], list[Layer]()
+    starts, forecast = step_starts(tile.times, tile.issued, tile.period), tile.issued is not None
+    for start, time, values in zip(starts, tile.times, _unpacked(blocks, sites), strict=True):
         if not tile.period:
-            yield Layer(time, start, tile.known_at, tile.issued is not None, values)
+            steps.append(Layer(time, start, tile.known_at, forecast, values))
         for end, amounts in _by_hour(time - tile.period, time, values) if tile.period else ():
-            yield Layer(end, end - HOUR, tile.known_at, tile.issued is not None, amounts)
+            steps.append(Layer(end, end - HOUR, tile.known_at, forecast, amounts))
+    return steps
 
 
-def _from_totals(tiles: Sequence[Tile], sites: Sites) -> Iterator[Layer]:
-    runs: dict[tuple[int, int, float], dict[int, Values]] = defaultdict(dict)
-    for tile, _, time, values in _steps(tiles, sites):
-        totals = runs[tile.known_at, tile.start or 0, _pixel_size(tile)]
-        totals[time] = _over(values, totals.get(time))
-    for (issued, start, _), totals in runs.items():
-        for end, amounts in _differences(tiles[0].element, start, totals):
+def _from_totals(unpacked: Sequence[tuple[Tile, list[Layer]]]) -> Iterator[Layer]:
+    runs: dict[tuple[str, int, int, float], dict[int, Values]] = defaultdict(dict)
+    for tile, steps in unpacked:
+        totals = runs[tile.element, tile.known_at, tile.start or 0, _pixel_size(tile)]
+        for step in steps:
+            totals[step.time] = _over(step.values, totals.get(step.time))
+    for (element, issued, start, _), totals in runs.items():
+        for end, amounts in _differences(element, start, totals):
             yield Layer(end, end - HOUR, issued, True, amounts)
 
 
-def _unpacked(blocks: Sequence[Tile], sites: Sites) -> Values:
-    """`[time, site]` from tiles with the same times."""
-    packed = np.full((len(blocks[0].times), len(sites)), MISSING, np.int16)
-    filled = np.zeros(len(sites), np.bool_)
-    for tile in blocks:
-        where, spots = sites.overlap(tile.places)
-        part = tile.values.reshape(len(packed), -1).take(spots, axis=1)
-        if filled[where].any():
-            part = np.where(part == MISSING, packed[:, where], part)
-        filled[where] = True
-        for row, values in zip(packed, part, strict=True):
-            row[where] = values
+def _unpacked(blocks: Blocks, sites: Sites) -> Values:
+    """`[time, site]`"""
+    times, overlaps = len(blocks[0].times), [sites.overlap(tile.places) for tile in blocks]
+    packed = np.hstack(
+        [np.full((times, 1), MISSING, np.int16), *(t.values.reshape(times, -1) for t in blocks)]
+    )
+    pixel, first = np.zeros(len(sites), np.int64), 1
+    for tile, (where, spots) in zip(blocks, overlaps, strict=True):
+        pixel[where], first = spots + first, first + tile.values[0].size
+    if np.count_nonzero(pixel) < sum(len(where) for where, _ in overlaps):  # some blocks lie over others
+        return reduce(_over, (_unpacked((tile,), sites) for tile in reversed(blocks)))
     unpacked = np.divide(packed, np.float32(GRID_ELEMENTS[blocks[0].element].scale), dtype=np.float32)
-    unpacked[packed == MISSING] = np.nan
-    return unpacked
+    np.copyto(unpacked, np.float32(np.nan), where=packed == MISSING)
+    return unpacked.take(pixel, axis=1, mode="clip")
 
 
 def _over(values: Values, under: Values | None) -> Values:

@@ -1,6 +1,8 @@
 """An office's grids: the tiles that it holds, and the tanks that they and its rain gauges feed."""
 
 from collections.abc import Iterable
+from functools import partial
+from itertools import accumulate
 
 import numpy as np
 
@@ -9,13 +11,14 @@ from criteria.errors import InputError
 from criteria.grids.cell_series import CellSeries, Field, field_of, series_of
 from criteria.grids.footprint import footprint_of
 from criteria.grids.gauges import GaugeRain
-from criteria.grids.index_sources import GRID, IndexSource, covered
+from criteria.grids.index_sources import GRID, IndexSource
 from criteria.grids.layers import HeldTiles, in_view
 from criteria.grids.saving import GridState
 from criteria.grids.soil import (
     LATE_GRID,
     TANK_ELEMENTS,
     gauge_sources,
+    gauges_by_turn,
     grid_source,
     rain_gauges,
     settled_on_grids,
@@ -39,15 +42,19 @@ HISTORY = {
     **dict.fromkeys(("temperature", "humidity"), 8 * DAY),
 }
 _BULKY_VALUES = 40_000  # each grows to some 100 bytes while it is judged
+_KEPT_UNPACKED = 500_000  # values of one element, which then take 5 bytes each
 
 
 class OfficeGrids:
     def __init__(self, areas: Iterable[Area], annex: Annex) -> None:
         self.store, self.gauges = TileStore(), GaugeRain()
-        self.version = 0  # moves whenever what it holds does
+        self.version = self.weather_version = 0  # move whenever a criterion could tell
+        self._leaves_room_for_gauges = True  # as the soil index was when it was last read
         self._arrivals: dict[str, dict[int, int]] = {}  # of late analyses, by element and their own time
         self._tanks: Tanks | None = None
         self._tank_cells = np.empty(0, np.int64)
+        self._fields: dict[str, Field] = {}
+        self._series: dict[tuple[str, ...], CellSeries] = {}
         self.adopt(areas, annex)
 
     def adopt(self, areas: Iterable[Area], annex: Annex) -> None:
@@ -60,19 +67,22 @@ class OfficeGrids:
         if self._tanks:
             self._tanks = self._tanks.moved(self._tank_cells, footprint.index_cells.ids)
         self._tank_cells = footprint.index_cells.ids
-        self.version += 1
-        self.put_away()
+        self._gauges_by_turn = gauges_by_turn(self.areas, self.gauges.stations)
+        self._held: dict[str, HeldTiles] = {}
+        self._held_from: dict[str, int] = {}  # of those that no tile has changed since
+        self._changed(GRID_ELEMENTS)
 
     def put_away(self) -> None:
-        """Drop all that was unpacked from the tiles."""
-        self._held: dict[str, HeldTiles] = {}
-        self._fields: dict[str, Field] = {}
-        self._series: dict[tuple[str, ...], CellSeries] = {}
+        """Drop what was unpacked from the tiles, but for the few hours that the next tile is judged with."""
+        self._held = {
+            name: each for name, each in self._held.items() if each.unpacked_values <= _KEPT_UNPACKED
+        }
+        self._fields, self._series = {}, {}
 
     @property
     def is_bulky(self) -> bool:
         """A process holds dozens of offices, and has the memory to keep large grids unpacked for only one."""
-        return sum(tile.values.size for tile in self.store) > _BULKY_VALUES
+        return any(total > _BULKY_VALUES for total in accumulate(tile.values.size for tile in self.store))
 
     # What comes in
 
@@ -112,7 +122,7 @@ class OfficeGrids:
         return earlier
 
     def observe(self, readings: Readings, now: int) -> None:
-        self.version += self.gauges.observe(readings, now)
+        self.version += self.gauges.observe(readings, now) and self._leaves_room_for_gauges
 
     # What time does
 
@@ -122,8 +132,8 @@ class OfficeGrids:
 
     def _lapse(self, now: int) -> None:
         """Drop the runs that have aged out, and let late analyses lapse."""
-        self.version += self.gauges.forget(now, self.forecast_life)
-        self.store.forget(lambda tile: tile.issued is None or tile.issued + self.forecast_life > now)
+        self.version += self.gauges.forget(now, self.forecast_life) and self._leaves_room_for_gauges
+        self.store.forget_runs(until=now - self.forecast_life)
         self._changed(self.store.drain_changes())
         for element, times in list(self._arrivals.items()):
             if min(times.values()) + STANDS <= now:
@@ -134,21 +144,21 @@ class OfficeGrids:
 
     def _forget_before(self, now: int) -> None:
         """Drop what no window can need at `now` or later."""
-        self.version += self.gauges.settle(now)
+        self.version += self.gauges.settle(now) and self._leaves_room_for_gauges
         if not self.store and not self._tanks:
             return
         before = {
-            element: min([now - keep, *self._arrivals.get(element, ())]) for element, keep in HISTORY.items()
+            element: self._standing_from(element, now - HISTORY[element]) for element in self.store.elements
         }
         if not len(self.footprint.weather_cells):
-            before["precipitation"] = min([now - 2 * STANDS, *self._arrivals.get("precipitation", ())])
+            before["precipitation"] = self._standing_from("precipitation", now - 2 * STANDS)
         if self.footprint.areas_with_curves:
-            tanks = settled_on_grids(self._tanks, self._held_of, len(self._tank_cells))
+            tanks = settled_on_grids(self._tanks, partial(self._held_of, now), len(self._tank_cells))
             self.version += tanks is not self._tanks
             # What the tanks have not yet taken in stays, however long a feed is down.
             self._tanks, unpoured = tanks, max(tanks.time + 1 if tanks else NEVER, now - SPIN_UP)
-            before["precipitation"] = min(before["precipitation"], unpoured)
-        self.store.forget(lambda tile: tile.times[-1] >= before[tile.element])
+            before["precipitation"] = min(before.get("precipitation", now), unpoured)
+        self.store.forget_before(before)
         self._changed(self.store.drain_changes())
         if self._tanks and self._tanks.time < now - SPIN_UP:
             self._tanks = None
@@ -179,13 +189,11 @@ class OfficeGrids:
 
     def station_forecasts(self) -> Readings | None:
         """What the grids forecast at the stations that have a position."""
-        stations = self.footprint.stations
-        has_runs = any(tile.issued is not None and tile.element in WEATHER_ELEMENTS for tile in self.store)
-        return forecasts_at(stations, self.store.of) if stations and has_runs else None
+        return forecasts_at(self.footprint, self.store) if self.footprint.stations else None
 
     def index_sources(self, index: str, now: int, horizon: int) -> list[IndexSource]:
         """Those with something to say. A grid replaces the gauges at the cells that it covers."""
-        size, held = len(self._tank_cells), self._held_of
+        size, held = len(self._tank_cells), partial(self._held_of, now)
         if index != "soil":
             moments = in_view(
                 held("surface_index" if index == "surface" else "basin_index").layers, now, horizon
@@ -193,13 +201,9 @@ class OfficeGrids:
             grid = IndexSource(GRID, now, moments, held("surface_index"), held("precipitation"), size)
             return [grid] if moments else []
         sources = [grid := grid_source(held, self._tanks, self.footprint.has_curve, now, horizon)]
-        if self.gauges:
-            exact = [each if each.at_least is None else each.without(each.at_least) for each in grid.moments]
-            analysed, forecast = (
-                covered([each for each in exact if each.forecast == kind], size) for kind in (False, True)
-            )
-            if not analysed[self.footprint.has_curve].all():
-                sources += gauge_sources(self.gauges, self.areas, analysed, forecast, now, horizon)
+        self._leaves_room_for_gauges = bool((self.footprint.has_curve > grid.is_exact(forecast=False)).any())
+        if self.gauges and self._leaves_room_for_gauges:
+            sources += gauge_sources(self.gauges, self._gauges_by_turn, grid, horizon)
         return [each for each in sources if each.moments]
 
     # Storing
@@ -223,12 +227,23 @@ class OfficeGrids:
     def _changed(self, elements: Iterable[str]) -> None:
         for element in elements:
             self.version += 1
-            self._held.pop(element, None)
+            self.weather_version += element in WEATHER_ELEMENTS
+            self._held_from.pop(element, None)
             self._fields.pop(element, None)
             self._series = {key: series for key, series in self._series.items() if element not in key}
 
-    def _held_of(self, element: str) -> HeldTiles:
-        if element not in self._held:
+    def _standing_from(self, element: str, time: int) -> int:
+        """Or from that of an earlier analysis which came late, and still stands."""
+        return min([time, *self._arrivals.get(element, ())])
+
+    def _held_of(self, now: int, element: str) -> HeldTiles:
+        """The tiles that annex criteria read: those that are in view, or that the tanks have yet to take in."""
+        first = self._standing_from(element, now // HOUR * HOUR - 2 * STANDS)
+        if self.footprint.areas_with_curves and element in ("precipitation", *TANK_ELEMENTS):
+            first = min(first, self._tanks.time if self._tanks else NEVER)
+        if self._held_from.get(element) != first or element not in self._held:
             sites = self.footprint.rivers if element == "basin_index" else self.footprint.index_cells
-            self._held[element] = HeldTiles(self.store.of(element), sites, self._arrivals.get(element, {}))
+            tiles, arrivals = self.store.since(element, first), self._arrivals.get(element, {})
+            self._held[element] = HeldTiles(tiles, sites, arrivals, self._held.get(element))
+            self._held_from[element] = first
         return self._held[element]

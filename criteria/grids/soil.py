@@ -1,12 +1,13 @@
 """Where a cell's soil index comes from: JMA's grid, else our tanks on the rain grid, else on the area's gauges."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from criteria.grids.gauges import GaugeRain
-from criteria.grids.index_sources import GRID, IndexSource, covered, filled_in, with_blank_site
+from criteria.grids.index_sources import GRID, AreaGauges, IndexSource, covered, filled_in, with_blank_site
 from criteria.grids.layers import HeldTiles, Layer, in_view
 from criteria.grids.store import STANDS
 from criteria.grids.tanks import STEP, Inflow, Tanks, settled
@@ -21,8 +22,13 @@ TANK_ELEMENTS = ("soil_index", "soil_tank_1", "soil_tank_2")
 HeldOf = Callable[[str], HeldTiles]
 
 
-class _Gauged(NamedTuple):
-    layers: list[Layer]
+@dataclass(frozen=True)
+class _Gauged:
+    rain: Sequence[Layer]
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        return with_blank_site(self.rain)
 
 
 def rain_gauges(area: Area) -> list[str]:
@@ -82,20 +88,26 @@ def grid_source(held: HeldOf, tanks: Tanks | None, judged: Mask, now: int, horiz
     return IndexSource(GRID, now, moments, rain, rain, size)
 
 
-def gauge_sources(
-    gauges: GaugeRain, areas: Sequence[Area], analysed: Mask, forecast: Mask, now: int, horizon: int
-) -> list[IndexSource]:
-    """Each gauge speaks for all the cells of its area. The Nth gauges of all the areas are judged together."""
-    inflow = gauges.inflow
-    if not in_view(inflow.hourly, now, horizon):
-        return []
-    modelled = (gauges.tanks or Tanks.before(inflow)).index_layers(inflow, now + horizon)
-    moments, rain = with_blank_site(in_view(modelled, now, horizon)), _Gauged(with_blank_site(inflow.hourly))
-    site_of = {station: n for n, station in enumerate(gauges.stations)}
-    turns: dict[int, dict[str, tuple[int, str]]] = {}
+def gauges_by_turn(areas: Sequence[Area], stations: Sequence[str]) -> list[AreaGauges]:
+    """The first gauges of all the areas, then the second, and so on."""
+    site_of = {station: n for n, station in enumerate(stations)}
+    turns: dict[int, AreaGauges] = {}
     for area in areas:
         for turn, station in enumerate(station for station in rain_gauges(area) if station in site_of):
             turns.setdefault(turn, {})[area.code] = site_of[station], station
-    size = len(site_of) + 1
-    gridded = np.array([analysed | forecast if moment.forecast else analysed for moment in moments])
-    return [IndexSource(turn + 1, now, moments, rain, rain, size, by, gridded) for turn, by in turns.items()]
+    return list(turns.values())
+
+
+def gauge_sources(
+    gauges: GaugeRain, turns: list[AreaGauges], grid: IndexSource, horizon: int
+) -> list[IndexSource]:
+    """Each gauge speaks for all the cells of its area at which the grid does not."""
+    now, size, gridded = grid.now, len(gauges.stations) + 1, None
+    soil, hourly = gauges.soil_and_rain(now, horizon)
+    moments, rain = with_blank_site(soil), _Gauged(hourly)
+    if grid.moments and moments:
+        analysed, forecast = grid.is_exact(forecast=False), grid.is_exact(forecast=True)
+        gridded = np.array([analysed | forecast if moment.forecast else analysed for moment in moments])
+    return [
+        IndexSource(turn, now, moments, rain, rain, size, by, gridded) for turn, by in enumerate(turns, 1)
+    ]

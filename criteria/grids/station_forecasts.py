@@ -1,28 +1,25 @@
 """Gridded forecasts at the cells of stations, as point forecasts, so that they continue what was observed there."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from criteria.arrays import distinct
-from criteria.grids.footprint import Sites
+from criteria.grids.footprint import Footprint, Sites
 from criteria.grids.layers import Layer, layers_of
-from criteria.records.places import RIVER_LIMIT
+from criteria.grids.store import TileStore
 from criteria.records.readings import Readings
-from criteria.records.tiles import SEA_ELEMENTS, WEATHER_ELEMENTS, Tile, reading_name
+from criteria.records.tiles import SEA_ELEMENTS, WEATHER_ELEMENTS, reading_name
 from criteria.times import HOUR
 
-StationCells = Mapping[str, tuple[int, bool]]  # by station: its mesh code, and whether it is at sea
 
-
-def forecasts_at(stations: StationCells, tiles_of: Callable[[str], Sequence[Tile]]) -> Readings | None:
+def forecasts_at(footprint: Footprint, store: TileStore) -> Readings | None:
     """A row for each station, run and time. None if the grids forecast nothing there."""
+    stations, sites = footprint.stations, footprint.station_cells
     cells, at_sea = (np.array(column) for column in zip(*stations.values(), strict=True))
-    sites = Sites(distinct([cells * RIVER_LIMIT]))
     position = np.searchsorted(sites.cells, cells)
-    found = [(element, layer) for element, layer in _layers(tiles_of, sites) if layer.forecast]
+    found = [(element, layer) for element, layer in _layers(store, sites) if layer.forecast]
     steps = {step: n for n, step in enumerate(sorted({(layer.known_at, layer.time) for _, layer in found}))}
     if not steps:
         return None
@@ -41,12 +38,17 @@ def forecasts_at(stations: StationCells, tiles_of: Callable[[str], Sequence[Tile
     )
 
 
-def _layers(tiles_of: Callable[[str], Sequence[Tile]], sites: Sites) -> Iterator[tuple[str, Layer]]:
+def _layers(store: TileStore, sites: Sites) -> Iterator[tuple[str, Layer]]:
     """A model's snow depth is not the gauge's, and the step between them is not snowfall. Its own rises are."""
     for element in WEATHER_ELEMENTS:
+        runs = [tile for tile in store.of(element) if tile.issued is not None]
+        if not runs or (element == "snow_depth" and store.of("snowfall")):
+            continue
+        first = min(tile.start or tile.times[0] - (tile.period or HOUR) for tile in runs)
+        layers = layers_of(store.since(element, first), sites)
         if element != "snow_depth":
-            yield from ((element, layer) for layer in layers_of(tiles_of(element), sites))
-        elif not tiles_of("snowfall"):
-            for before, after in pairwise(layers_of(tiles_of(element), sites)):
-                if after.time - before.time == HOUR and before.known_at == after.known_at:
-                    yield "snowfall", replace(after, values=(after.values - before.values).clip(0))
+            yield from ((element, layer) for layer in layers)
+            continue
+        for before, after in pairwise(layers):
+            if after.time - before.time == HOUR and before.known_at == after.known_at:
+                yield "snowfall", replace(after, values=(after.values - before.values).clip(0))

@@ -1,7 +1,7 @@
 """The tiles that an office holds, each cut to its cells and emptied of what newer ones replace."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -44,14 +44,22 @@ class TileStore:
     def __bool__(self) -> bool:
         return bool(self._tiles)
 
+    @property
+    def elements(self) -> Iterable[str]:
+        return self._tiles.keys()
+
     def of(self, element: str) -> Sequence[Tile]:
         """In order of arrival, so that a correction follows what it corrects."""
         return self._tiles.get(element, ())
 
+    def since(self, element: str, time: int) -> list[Tile]:
+        """Those that can bear on the layers from a time on. A running total needs the steps before it."""
+        return [tile for tile in self.of(element) if tile.times[-1] >= time or tile.start is not None]
+
     def add(self, tile: Tile) -> bool:
         """Whether the tile told us anything new."""
         held = self.of(tile.element)
-        rivals = [other for other in held if _same_ground(other, tile)]
+        rivals = [other for other in held if _may_meet(other, tile) and _same_ground(other, tile)]
         new: Tile | None = tile if tile.values.max() > MISSING else None
         for other in rivals:
             if new and _rank(other) > _rank(new):
@@ -64,30 +72,34 @@ class TileStore:
         self._keep_to_limits(tile.element)
         return True
 
-    def forget(self, is_needed: Callable[[Tile], bool]) -> None:
+    def forget_runs(self, until: int) -> None:
         for element, held in list(self._tiles.items()):
-            kept = list(filter(is_needed, held))
-            if len(kept) < len(held):
-                self._changed.add(element)
-                self._tiles[element] = kept
-            if not kept:
-                del self._tiles[element]
+            self._keep(element, [tile for tile in held if tile.issued is None or tile.issued > until])
+
+    def forget_before(self, times: Mapping[str, int]) -> None:
+        """`times` has one for each element that is held."""
+        for element, held in list(self._tiles.items()):
+            self._keep(element, [tile for tile in held if tile.times[-1] >= times[element]])
 
     def drain_changes(self) -> set[str]:
         """The elements that have gained or lost a tile since the last call."""
         changed, self._changed = self._changed, set()
         return changed
 
+    def _keep(self, element: str, kept: list[Tile]) -> None:
+        if len(kept) < len(self._tiles[element]):
+            self._changed.add(element)
+            self._tiles[element] = kept
+        if not kept:
+            del self._tiles[element]
+
     def _keep_to_limits(self, grown: str) -> None:
-        while (
-            len({(tile.known_at, time) for tile in self.of(grown) for time in tile.times})
-            > LAYERS_PER_ELEMENT
-        ):
+        while _has_too_many_layers(self.of(grown)):
             self._drop_oldest(grown)
-        sizes = {element: sum(map(_cost, held)) for element, held in sorted(self._tiles.items())}
+        sizes = {element: _cost(held) for element, held in sorted(self._tiles.items())}
         while sum(sizes.values()) > VALUES_PER_OFFICE:
             largest = max(sizes, key=sizes.__getitem__)
-            sizes[largest] -= _cost(self._drop_oldest(largest))
+            sizes[largest] -= _cost([self._drop_oldest(largest)])
 
     def _drop_oldest(self, element: str) -> Tile:
         oldest = min(self._tiles[element], key=lambda tile: tile.known_at)
@@ -96,12 +108,24 @@ class TileStore:
         return oldest
 
 
-def _cost(tile: Tile) -> int:
-    return max(tile.values.size, VALUES_PER_OFFICE // TILES_PER_OFFICE)
+def _has_too_many_layers(tiles: Sequence[Tile]) -> bool:
+    if sum([len(tile.times) for tile in tiles]) <= LAYERS_PER_ELEMENT:
+        return False
+    return len({(tile.known_at, time) for tile in tiles for time in tile.times}) > LAYERS_PER_ELEMENT
+
+
+def _cost(tiles: Sequence[Tile]) -> int:
+    least = VALUES_PER_OFFICE // TILES_PER_OFFICE
+    return sum([size if (size := tile.values.size) > least else least for tile in tiles])
 
 
 def _rank(tile: Tile) -> tuple[bool, int]:
     return rank(tile.known_at, tile.issued is not None)
+
+
+def _may_meet(held: Tile, new: Tile) -> bool:
+    """Most of what is held is analyses of hours that are over before the new tile begins."""
+    return held.issued is not None or held.times[0] > new.times[0] - HOUR
 
 
 def _same_ground(one: Tile, other: Tile) -> bool:

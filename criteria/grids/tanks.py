@@ -1,7 +1,9 @@
 """JMA's soil water index (土壌雨量指数): the water in three tanks, one above the other, in 10-minute steps."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,18 +16,17 @@ STEP = 10 * MINUTE
 SPIN_UP = 14 * DAY
 # Each step without rain data takes four with it to make good: the 80% that any window needs to be false.
 _GAP_WEIGHT = 4
+# The share of a tank that leaves it in an hour: by its side, of what is over 15 mm, and through its floor.
+_RUNOFF, _SEEPAGE = np.array([[0.1, 0.05, 0.01], [0.12, 0.05, 0.01]], np.float32)[:, :, None]
 
 
 def step_tanks(storage: Values, rain: Values) -> Values:
     """`storage[tank, site]` ten minutes later, in mm. Flows use the storage before the step's rain."""
-    first, second, third = storage
-    runoff = np.maximum(storage - 15, 0)
-    hourly = (
-        -0.1 * runoff[0] - 0.15 * np.maximum(first - 60, 0) - 0.12 * first,
-        -0.05 * runoff[1] - 0.05 * second + 0.12 * first,
-        -0.01 * runoff[2] - 0.01 * third + 0.05 * second,
-    )
-    after: Values = storage + np.array(hourly) * (STEP / HOUR)
+    hourly, seepage = np.maximum(storage - 15, 0) * -_RUNOFF, storage * _SEEPAGE
+    hourly[0] -= 0.15 * np.maximum(storage[0] - 60, 0)  # the top tank has a second outlet
+    hourly -= seepage
+    hourly[1:] += seepage[:2]
+    after: Values = storage + hourly * (STEP / HOUR)
     after[0] += rain
     return after
 
@@ -41,17 +42,20 @@ class Inflow:
 
     def rain(self, time: int) -> Values:
         """The rain of the step that ends at `time`. Full hours are preferred, since they do not overlap."""
-        covering = [layer for layer in self.hourly if layer.time - HOUR < time <= layer.time]
-        covering.sort(key=lambda layer: (layer.forecast, layer.time % HOUR != 0))
-        rain: Values = first_known(covering, self.size) * np.float32(STEP / HOUR)
-        if (measured := self.ten_minute.get(time)) is not None:
-            rain = np.where(np.isnan(measured), rain, measured)
-        return rain
+        measured = self.ten_minute.get(time)
+        covering = self.hourly[bisect_left(self._hours, time) : bisect_left(self._hours, time + HOUR)]
+        best_first = sorted(covering, key=lambda layer: (layer.forecast, layer.time % HOUR != 0))
+        rain: Values = first_known(best_first, self.size) * np.float32(STEP / HOUR)
+        return rain if measured is None else np.where(np.isnan(measured), rain, measured)
 
-    @property
+    @cached_property
+    def _hours(self) -> list[int]:
+        return [layer.time for layer in self.hourly]
+
+    @cached_property
     def times(self) -> list[int]:
-        """The times for which it has something."""
-        return [*(layer.time for layer in self.hourly), *self.ten_minute, *self.official]
+        """The times for which it has something, in order."""
+        return sorted([*self._hours, *self.ten_minute, *self.official])
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +71,7 @@ class Tanks:
     @staticmethod
     def before(inflow: Inflow) -> "Tanks":
         """Empty, at a full hour before the first data."""
-        return Tanks.empty((min(inflow.times) // HOUR - 1) * HOUR, inflow.size)
+        return Tanks.empty((inflow.times[0] // HOUR - 1) * HOUR, inflow.size)
 
     def moved(self, old: Ints, new: Ints) -> "Tanks":
         """For another list of sites. Those that were not on the old list start empty."""
@@ -78,7 +82,8 @@ class Tanks:
 
     def run(self, inflow: Inflow, until: int) -> "Tanks":
         # After a spin-up's length without data, nothing is left to carry on from.
-        upcoming = min((time - HOUR for time in inflow.times if time > self.time), default=until)
+        later = inflow.times[bisect_right(inflow.times, self.time) :]
+        upcoming = later[0] - HOUR if later else until
         if (resumed := min(upcoming, until) // HOUR * HOUR) > self.time + SPIN_UP:
             return Tanks.empty(resumed, inflow.size).run(inflow, until)
 
@@ -86,9 +91,9 @@ class Tanks:
         while time + STEP <= until:
             time += STEP
             rain = inflow.rain(time)
-            missing = np.isnan(rain)
-            storage = step_tanks(storage, np.where(missing, np.float32(0), rain))
-            unseen = (unseen + np.where(missing, _GAP_WEIGHT * STEP, -STEP)).clip(0, SPIN_UP)
+            storage = step_tanks(storage, np.fmax(rain, 0))
+            unseen = unseen + np.isnan(rain) * ((_GAP_WEIGHT + 1) * STEP) - STEP
+            unseen = np.minimum(np.maximum(unseen, 0), SPIN_UP)
             if (official := inflow.official.get(time)) is not None:
                 given = ~np.isnan(official).any(axis=0)
                 storage, unseen = np.where(given, official, storage), np.where(given, 0, unseen)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from criteria.arrays import FOREVER, NONE, Ints, Mask, firsts, positions_in
+from criteria.arrays import FOREVER, NONE, Ints, Mask, changes, firsts, ranges
 from criteria.evaluation.truth import FALSE, TRUE, UNKNOWN, Truth
+from criteria.evaluation.votes import row_of, voters
 from criteria.times import DAY, NEVER
 
 WAIT = DAY
@@ -25,31 +26,49 @@ class Silences(NamedTuple):
     def only(self, kept: Ints | Mask) -> "Silences":
         return Silences(self.voter[kept], self.sound[kept], self.any[kept])
 
+    def parted(self, first_rows: Ints, end_rows: Ints) -> tuple["Silences", "Silences"]:
+        """Those in some spans of rows, and the rest."""
+        first, end = (self.voter.searchsorted(voters(rows)) for rows in (first_rows, end_rows))
+        own, is_other = ranges(first, end - first), np.ones(len(self.voter), bool)
+        is_other[own] = False
+        return self.only(own), self.only(is_other)
+
+    @property
+    def rows(self) -> Ints:
+        rows = row_of(self.voter)
+        return rows[changes(rows)]
+
+    @property
+    def silent_rows(self) -> Ints:
+        """Of the voters whose waits are running out."""
+        return row_of(self.voter[np.maximum(self.sound, self.any) != FOREVER])
+
     @staticmethod
     def join(*parts: "Silences") -> "Silences":
         joined = Silences(*map(np.concatenate, zip(Silences(), *parts, strict=True)))
         return joined.only(joined.voter.argsort(kind="stable"))
 
-    def follow(self, voter: Ints, counts: Ints, truth: Truth, times: Ints) -> tuple[Ints, "Silences"]:
-        """Take some voters through their steps. Gives the end of the wait at each, and their memory after the last."""
-        found, spots = positions_in(self.voter, voter)
-        ends = []
-        for before, met, denied in (
-            (self.sound, truth == TRUE, truth == FALSE),
-            (self.any, truth > UNKNOWN, truth < UNKNOWN),
-        ):
-            until = np.full(len(voter), NEVER)
-            until[found] = before[spots]
-            ends.append(_wait_ends(until, counts, met, denied, times))
-        last = counts.cumsum() - 1
-        after = Silences(voter, ends[0][last], ends[1][last])
-        return np.maximum(*ends), after.only(np.maximum(after.sound, after.any) != NEVER)
+    def among(self, voter: Ints, places: Ints) -> "Silences":
+        """For more voters, of which its own are at these places."""
+        sound, any_ = np.full((2, len(voter)), NEVER)
+        sound[places], any_[places] = self.sound, self.any
+        return Silences(voter, sound, any_)
+
+    def follow(self, counts: Ints, truth: Truth, times: Ints) -> tuple[Ints, "Silences"]:
+        """Take the voters through their steps. Gives the end of the wait at each, and their memory after the last."""
+        sound = _wait_ends(self.sound, counts, truth == TRUE, truth == FALSE, times)
+        any_ = _wait_ends(self.any, counts, truth > UNKNOWN, truth < UNKNOWN, times)
+        ends, last = np.maximum(sound, any_), counts.cumsum() - 1
+        return ends, Silences(self.voter, sound[last], any_[last]).only(ends[last] != NEVER)
 
 
 def _wait_ends(before: Ints, counts: Ints, met: Mask, denied: Mask, times: Ints) -> Ints:
-    first, before = firsts(counts).repeat(counts), before.repeat(counts)
-    last_word = np.maximum.accumulate(np.where(met | denied, np.arange(len(met)), first - 1))
-    has_spoken = last_word >= first
-    is_owed = np.where(has_spoken, met.take(last_word), before != NEVER)
-    ends = np.where(has_spoken | (before == FOREVER), times.take(last_word + 1, mode="clip") + WAIT, before)
-    return np.where(met, FOREVER, np.where(is_owed, ends, NEVER))
+    """Nearly every voter speaks at every step, so only the silent ones look back."""
+    ends, starts = np.where(met, FOREVER, NEVER), firsts(counts)
+    if len(silent := np.flatnonzero(~(met | denied))):
+        voter = starts.searchsorted(silent, "right") - 1
+        begins = changes(voter, silent - np.arange(len(silent)))
+        first, voter = silent[begins], voter[begins]
+        last_word = np.where(first == starts[voter], before[voter], ends[first - 1])
+        ends[silent] = np.where(last_word == FOREVER, times[first] + WAIT, last_word)[begins.cumsum() - 1]
+    return ends

@@ -46,24 +46,15 @@ class Ballots:
 
     @staticmethod
     def of_steps(votes: Sequence[Votes]) -> "Ballots":
-        """From one office's votes at each of its steps."""
+        """From the votes at each of some offices' steps, of which they all have as many."""
+        votes = [each.one_each() for each in votes]
+        if len(votes) == 1:
+            return Ballots(votes[0].voter, np.ones(len(votes[0].voter), np.int64), votes[0].truth)
         voter = distinct(each.voter for each in votes)
         truth = np.full((len(voter), len(votes)), UNKNOWN, np.int8)
         for step, each in enumerate(votes):
-            known = np.flatnonzero(each.truth != UNKNOWN)
-            known = known[each.truth[known].argsort(kind="stable")]  # two rivers may share a voter: true wins
-            truth[voter.searchsorted(each.voter[known]), step] = each.truth[known]
+            truth[voter.searchsorted(each.voter), step] = each.truth
         return Ballots(voter, np.full(len(voter), len(votes)), truth.ravel())
-
-    def rows_where(self, chosen: Mask) -> Ints:
-        return row_of(self.voter.repeat(self.counts)[chosen])
-
-    def only(self, kept: Ints) -> "Ballots":
-        return Ballots(
-            self.voter[kept],
-            self.counts[kept],
-            self.truth[ranges(firsts(self.counts)[kept], self.counts[kept])],
-        )
 
 
 class Vote:
@@ -76,10 +67,9 @@ class Vote:
         offices = table.office_of_hazard.take(hazards)
         self.counts = steps.count.take(offices)
         self.first = firsts(self.counts)
-        concerned = np.zeros(len(table.hazards), bool)
-        concerned[hazards] = True
-        own = concerned.take(table.hazard_of_row.take(row_of(silences.voter)))
-        self.ballots = ballots = _with_the_silent(table, steps, ballots, silences.voter[own])
+        silences, others = silences.parted(*table.row_bounds(hazards, 0, LEVELS - 1))
+        ballots, awaited = _with_the_silent(table, steps, ballots, silences.voter)
+        self.ballots = ballots
 
         rows = row_of(ballots.voter)
         slots = ranges(self.first.take(hazards.searchsorted(table.hazard_of_row.take(rows))), ballots.counts)
@@ -89,16 +79,17 @@ class Vote:
 
         self._starts = firsts(ballots.counts)
         followed = np.maximum.reduceat(ballots.truth, self._starts) > UNKNOWN if len(rows) else rows > 0
-        followed[positions_in(silences.voter, ballots.voter).found] = True
+        followed[awaited] = True
         self._followed = np.flatnonzero(followed)
         counts = ballots.counts[self._followed]
         places = ranges(self._starts[self._followed], counts)
         times = steps.time.take(steps.of(table.office_of_row.take(rows[self._followed]))[1])
-        ends, after = silences.follow(ballots.voter[self._followed], counts, ballots.truth[places], times)
+        before = silences.among(ballots.voter, awaited).only(self._followed)
+        ends, after = before.follow(counts, ballots.truth[places], times)
         said[bits[places[ends > times]] + _AWAITED] = True
         self._wait_ends, self._first_end = ends, np.full(len(rows), -1)
         self._first_end[self._followed] = firsts(counts)
-        self.silences = Silences.join(silences.only(~own), after)
+        self.silences = Silences.join(others, after)
 
         self.verdicts = _VERDICTS.take(np.packbits(said, bitorder="little")).reshape(-1, LEVELS)
         _imply_lower_levels(self.verdicts, table.has_rows[hazards].repeat(self.counts, axis=0))
@@ -122,7 +113,7 @@ class Vote:
 
     def of_levels(self, hazards: Ints, levels: Ints, steps: Ints) -> tuple[Ints, Ints, Truth, Ints]:
         """The voters of some levels, each at one step: which was asked, the voter, its truth, and its wait's end."""
-        first_row, end_row = self.table.row_bounds(hazards, levels)
+        first_row, end_row = self.table.row_bounds(hazards, levels, levels)
         start, end = (self._sorted.searchsorted(voters(rows)) for rows in (first_row, end_row))
         asked, chosen = owners(end - start), self._order[ranges(start, end - start)]
         step = (steps - self.steps.first[self.table.office_of_hazard[hazards]])[asked]
@@ -140,15 +131,16 @@ class Vote:
         return self.ballots.voter[self._order]
 
 
-def _with_the_silent(table: RuleTable, steps: Steps, ballots: Ballots, awaited: Ints) -> Ballots:
-    """A cell whose tile has not come casts no vote of its own."""
-    missing = np.delete(awaited, positions_in(awaited, ballots.voter).spots)
-    counts = steps.count.take(table.office_of_row.take(row_of(missing)))
-    return (
-        Ballots.join([ballots, Ballots(missing, counts, everywhere(UNKNOWN, counts.sum()))])
-        if len(missing)
-        else ballots
-    )
+def _with_the_silent(table: RuleTable, steps: Steps, ballots: Ballots, awaited: Ints) -> tuple[Ballots, Ints]:
+    """A cell whose tile has not come casts no vote of its own. Also gives each awaited voter's place."""
+    found, spots = positions_in(awaited, ballots.voter)
+    places = np.full(len(awaited), -1)
+    places[spots] = found
+    if len(silent := np.flatnonzero(places < 0)):
+        places[silent] = len(ballots.voter) + np.arange(len(silent))
+        counts = steps.count.take(table.office_of_row.take(row_of(awaited[silent])))
+        ballots = Ballots.join([ballots, Ballots(awaited[silent], counts, everywhere(UNKNOWN, counts.sum()))])
+    return ballots, places
 
 
 def _imply_lower_levels(verdicts: Truth, has_rows: Mask) -> None:

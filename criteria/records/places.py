@@ -13,6 +13,7 @@ from criteria.records.readings import Floats, Ints, Mask
 
 CELLS_PER_LATITUDE = 120
 CELLS_PER_LONGITUDE = 80
+SPOTS_PER_ROW = 4096  # more than the grid's columns, so that a row's end does not touch the next row's start
 RIVER_LIMIT = 10**10  # a site is `cell * RIVER_LIMIT + river`, with river 0 for the cell itself
 
 # A cell's centre can lie on the very edge between two pixels. This tips it the same way in every tile.
@@ -31,6 +32,12 @@ def rows_and_columns(codes: Ints) -> tuple[Ints, Ints]:
     rows = 5759 - (80 * (codes // 10**6) + 10 * (codes // 1000 % 10) + codes // 10 % 10)
     columns = 80 * (codes // 10**4 % 100) + 10 * (codes // 100 % 10) + codes % 10 - 1440
     return rows, columns
+
+
+def spots_of(codes: Ints) -> Ints:
+    """The same as one number, so that a neighbour is a fixed step away."""
+    rows, columns = rows_and_columns(codes)
+    return rows * SPOTS_PER_ROW + columns
 
 
 def mesh_codes(rows: npt.ArrayLike, columns: npt.ArrayLike) -> Ints:

@@ -223,8 +223,11 @@ def _from_parts(header: dict[str, Any], compressed: bytes) -> Tile:
     places = frame or Points(body[:listed])
     check_sites(element, places)
     values = np.frombuffer(body, "<i2", offset=listed).reshape(len(times), *shape)
-    plausible = (values >= kind.lowest * kind.scale) & (values <= highest_value(element, period) * kind.scale)
-    tile = Tile(element, places, times, np.where(plausible, values, np.int16(MISSING)), issued, period, start)
+    implausible = (values > int(highest_value(element, period) * kind.scale)) | (
+        (values < math.ceil(kind.lowest * kind.scale)) & (values != MISSING)
+    )
+    values = np.where(implausible, np.int16(MISSING), values) if implausible.any() else values
+    tile = Tile(element, places, times, values, issued, period, start)
     if header["accumulation"] != tile.accumulation:
         raise InputError(
             f"the accumulation {quoted(header['accumulation'])} does not fit the period and start"

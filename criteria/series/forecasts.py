@@ -55,6 +55,17 @@ class Forecasts:
         site, time, issued, source = map(np.concatenate, keys)
         return Forecasts(site, time, issued, source, values)
 
+    def says_the_same_as(self, other: "Forecasts") -> bool:
+        """Row by row, whatever their sources."""
+        pairs = [(self.site, other.site), (self.time, other.time), (self.issued, other.issued)]
+        return (
+            self.values.keys() == other.values.keys()
+            and all(np.array_equal(*pair) for pair in pairs)
+            and all(
+                np.array_equal(own, other.values[name], equal_nan=True) for name, own in self.values.items()
+            )
+        )
+
     def at_sites(self, site: Ints) -> "Forecasts":
         """With other numbers for its sites. Rows with a negative one are left out."""
         moved = Forecasts(site, self.time, self.issued, self.source, self.values)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from criteria.errors import InputError
 from criteria.evaluation.clusters import cluster_labels
-from criteria.records.places import JMA_1KM, Frame, centres, mesh_codes, rows_and_columns
+from criteria.records.places import JMA_1KM, Frame, centres, mesh_codes, rows_and_columns, spots_of
 from criteria.records.tiles import MISSING, decode_tile, encode_tile
 from criteria.records.tiling import Run, cell_tiles, frame_tiles
 from criteria.times import HOUR
@@ -140,6 +140,6 @@ def test_clusters_are_those_of_a_flood_fill(places):
         return found
 
     order = list(places)
-    labels = cluster_labels(np.array([block(1, 1, *place)[0] for place in order], np.int64))
+    labels = cluster_labels(spots_of(np.array([block(1, 1, *place)[0] for place in order], np.int64)))
     for place, label in zip(order, labels, strict=True):
         assert {order[n] for n in np.flatnonzero(labels == label)} == flooded(place)
