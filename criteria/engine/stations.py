@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from criteria.evaluation.table import RuleTable
 from criteria.evaluation.timeline import Newest, Timeline
 from criteria.records.elements import TIMED_ELEMENTS, bits_of
 from criteria.records.readings import Readings
+from criteria.records.station_numbers import StationNumbers
 from criteria.rules.settings import FORECAST_LIFE, overrides, setting
 from criteria.series import days
 from criteria.series.forecasts import ForecastIndex, Forecasts
@@ -78,8 +78,8 @@ class Stations:
         self.leads = KeptLeads(table.site_of_row, size)
         self._folded_until, self._is_tidy, self._needs_folding = np.full(len(stored), NEVER), True, False
 
-        self._number = {id_: number for number, id_ in enumerate(dict.fromkeys(table.stations), 1)}
-        numbers = np.array([self._number[id_] for id_ in table.stations], np.int64)
+        self._numbers = StationNumbers(list(dict.fromkeys(table.stations)))
+        numbers = self._numbers.of(np.array(table.stations, np.str_))
         self._sites_by_number = numbers.argsort(kind="stable")
         self._site_counts = np.bincount(numbers, minlength=1)
 
@@ -98,9 +98,7 @@ class Stations:
 
     def sites_of(self, readings: Readings) -> tuple[Ints, Ints]:
         """Each row with each site of its station. One that no area uses has none."""
-        numbers = np.fromiter(
-            map(self._number.get, readings.station.tolist(), repeat(0)), np.int64, len(readings)
-        )
+        numbers = self._numbers.of(readings.station)
         counts = self._site_counts.take(numbers)
         places = ranges(firsts(self._site_counts).take(numbers), counts)
         return owners(counts), self._sites_by_number.take(places)

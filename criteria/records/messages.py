@@ -107,7 +107,8 @@ class MessageDecoder:
         if fields and fields <= FIELDS - {"type"} and fields not in self._shapes:
             if len(self._shapes) >= _SHAPES_KEPT:
                 del self._shapes[next(iter(self._shapes))]
-            typed = [(f, float | None, nan) if f in VALUE_FIELDS else (f, str | None, None) for f in fields]
+            as_sent = dict.fromkeys([*items[0], *sorted(fields)])  # msgspec tries the next field first
+            typed = [(f, float | None, nan) if f in VALUE_FIELDS else (f, str | None, None) for f in as_sent]
             reading: Any = msgspec.defstruct("Reading", typed, gc=False, forbid_unknown_fields=True)
             self._shapes[fields] = msgspec.json.Decoder(list[reading] | reading)
 

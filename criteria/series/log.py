@@ -12,7 +12,6 @@ from criteria.arrays import (
     Ints,
     Mask,
     changes,
-    distinct,
     firsts,
     group_of,
     keyed,
@@ -113,17 +112,18 @@ class ReadingLog:
         return self.times(self.columns[element].latest.take(rows))
 
     def rows_for(self, site: Ints, time: Ints) -> Ints:
-        """The row of each site and time, which is made if it is not there."""
+        """The row of each site and time, which is made if it is not there. They come in that order."""
         keys = keyed(site, time)
-        wanted = distinct([keys])
+        wanted = keys[changes(keys)]
         last_keys = self._keys[self.last_rows[group_of(wanted)]]
         old = np.flatnonzero(wanted <= last_keys)
         old = old[self._keys[self._keys.searchsorted(wanted[old])] == wanted[old]]
         if len(old) < len(wanted):
             self._insert(np.delete(wanted, old))
-        return self._keys.searchsorted(keys)
+        return self.row_at(site, time)
 
     def write(self, element: str, rows: Ints, values: Floats, flags: Flags | int = 0) -> None:
+        """`rows` are in rising order."""
         if not len(rows):
             return
         if element not in self.columns:
@@ -132,10 +132,14 @@ class ReadingLog:
         column.value[rows], column.flags[rows] = values, flags
         if element not in self.off_hour and (self.times(rows) % HOUR).any():
             self.off_hour.add(element)
-        first = np.full(self.sites, len(self._keys))
-        np.minimum.at(first, self.sites_of(rows), rows)
-        sites = np.flatnonzero(first < len(self._keys))
-        self._index(column, first[sites], self.last_rows[sites] + 1 - first[sites])
+        starts = rows.searchsorted(self._first)
+        sites = np.flatnonzero(np.diff(starts, append=len(rows)))
+        first = rows.take(starts.take(sites))
+        counts = self.last_rows.take(sites) + 1 - first
+        if counts.sum() == len(rows) and not np.isnan(values).any():  # each site's newest, with no gap
+            column.latest[rows] = rows
+        else:
+            self._index(column, first, counts)
 
     def rows(self, sites: slice = slice(None), after: Ints | None = None) -> Rows:
         """A copy of some sites' readings, numbered from 0, and of each only those later than `after`."""

@@ -108,28 +108,24 @@ class Observations:
         order = keyed(readings.site[places], readings.time[places]).argsort(kind="stable")
         places = places[order]
         all_rows = log.rows_for(readings.site[places], readings.time[places])
-        modelled = readings.modelled[places]
-        written = {}
+        modelled, written = readings.modelled[places], {}
+        has_models, has_repeats = modelled.any(), not changes(all_rows).all()
         for element, column in columns.items():
-            column = column[order]
+            column = column.take(order)
             given = np.flatnonzero(~np.isnan(column))
-            if modelled.any():
+            if has_models:
                 held = log.measure(element, all_rows[given])
                 given = given[~modelled[given] | np.isnan(held.value) | (held.flags & MODELLED != 0)]
                 given = given[np.lexsort((~modelled[given], all_rows[given]))]
-            given = given[changes(all_rows[given][::-1])[::-1]]  # of two for one time, the last
-            written[element] = given, log.measure(element, all_rows[given]).value
-            log.write(element, all_rows[given], column[given], flag_where(modelled[given], MODELLED))
-        for element in sensor_checks.CHECKED:
-            if element in written and len(given := written[element][0]):
-                rows = all_rows[given]
-                wrong = list(
-                    sensor_checks.remove_impossible(log, self.settings, element, rows, written[element][1])
-                )
-                yield from (Refusal(places.item(given[each.place]), element, each.before) for each in wrong)
-                sensor_checks.flag_unlikely(
-                    log,
-                    self.settings,
-                    element,
-                    np.delete(rows, np.array([each.place for each in wrong], int)),
-                )
+            if has_repeats:
+                given = given[changes(all_rows[given][::-1])[::-1]]  # of two for one time, the last
+            rows = all_rows.take(given)
+            if element in sensor_checks.CHECKED and len(given):
+                written[element] = given, rows, log.measure(element, rows).value
+            log.write(
+                element, rows, column.take(given), flag_where(modelled[given], MODELLED) if has_models else 0
+            )
+        for element in filter(written.__contains__, sensor_checks.CHECKED):
+            given, rows, old = written[element]
+            for place, before in sensor_checks.check(log, self.settings, element, rows, old):
+                yield Refusal(places.item(given[place]), element, before)

@@ -49,13 +49,16 @@ class _Values:
     def __init__(self, log: ReadingLog, settings: Settings, element: str, rows: Ints) -> None:
         self.log, self.element, self.rows, self._settings = log, element, rows, settings
         self.site, self.time = log.sites_of(rows), log.times(rows)
-        self.earlier = log.previous(element, rows)
+        self.earlier = log.columns[element].latest.take(rows - 1)
         self.value, self.before = self.at(rows), self.at(self.earlier)
         self.hours = (self.time - log.times(self.earlier)) / HOUR
         self.change = np.where(self.hours <= 24, self.value - self.before, np.nan)
         if element == "snow_depth" and "snow_gauge" in log.columns:
             gauge = log.columns["snow_gauge"].value
             self.change[np.abs(gauge[rows] - gauge[self.earlier]) > 0] = np.nan
+
+    def again(self, rows: Ints) -> "_Values":
+        return _Values(self.log, self._settings, self.element, rows)
 
     def at(self, rows: Ints) -> Floats:
         return self.log.columns[self.element].value.take(rows)
@@ -70,23 +73,28 @@ class _Values:
         return self.log.standing(element, self.rows, self.time - HOUR).value
 
 
-def remove_impossible(
-    log: ReadingLog, settings: Settings, element: str, rows: Ints, old: Floats
-) -> Iterator[Impossible]:
-    """Put `old` back in each of the rows, which are in rising order, that holds an impossible value."""
-    waiting = np.arange(len(rows))
-    while len(waiting):
-        values = _Values(log, settings, element, rows[waiting])
-        jumps, misfits = _jumps(values), _misfits(values)
-        wrong = np.flatnonzero(jumps | misfits)
+def check(log: ReadingLog, settings: Settings, element: str, rows: Ints, old: Floats) -> list[Impossible]:
+    """Put `old` back in each of the rows, which are in rising order, that is impossible. Flag the unlikely."""
+    values = _Values(log, settings, element, rows)
+    if impossible := list(_remove_impossible(values, old)):
+        values = values.again(np.delete(rows, [each.place for each in impossible]))
+    if element != "snowfall_1h":
+        _flag_unlikely(values)
+    return impossible
+
+
+def _remove_impossible(values: _Values, old: Floats) -> Iterator[Impossible]:
+    log, places = values.log, np.arange(len(values.rows))
+    while len(wrong := np.flatnonzero((jumps := _jumps(values)) | _misfits(values))):
         # Only a station's first is sure. Its later values are held against the last one believed.
         wrong = wrong[changes(values.site[wrong])]
-        log.write(element, rows[waiting[wrong]], old[waiting[wrong]])
+        log.write(values.element, values.rows[wrong], old[places[wrong]])
         for place in wrong.tolist():
-            yield Impossible(waiting.item(place), values.before.item(place) if jumps[place] else np.nan)
-        last_wrong = np.full(log.sites, len(waiting))
+            yield Impossible(places.item(place), values.before.item(place) if jumps[place] else np.nan)
+        last_wrong = np.full(log.sites, len(places))
         last_wrong[values.site[wrong]] = wrong
-        waiting = waiting[np.arange(len(waiting)) > last_wrong[values.site]]
+        later = np.arange(len(places)) > last_wrong[values.site]
+        places, values = places[later], values.again(values.rows[later])
 
 
 def _jumps(values: _Values) -> Mask:
@@ -114,14 +122,13 @@ def _misfits(values: _Values) -> Mask:
     return is_warm & (new_snow >= values.setting("depth_jitter"))
 
 
-def flag_unlikely(log: ReadingLog, settings: Settings, element: str, rows: Ints) -> None:
-    if element == "snowfall_1h":
-        return
-    values = _Values(log, settings, element, rows)
+def _flag_unlikely(values: _Values) -> None:
+    element = values.element
     flags = _depth_flags(values) if element == "snow_depth" else flag_where(_steps(values), STEP)
     if element in _FLAT_HOURS:
         flags |= flag_where(_flat_lines(values), FLAT_LINE)
-    log.columns[element].flags[rows] |= flags
+    flagged = np.flatnonzero(flags)
+    values.log.columns[element].flags[values.rows[flagged]] |= flags[flagged]
 
 
 def _steps(values: _Values) -> Mask:
@@ -160,6 +167,9 @@ def _flat_lines(values: _Values) -> Mask:
     whole_units = (value % 1 == 0) & ((value != 0) | (values.element != "wind_speed"))
     length = np.minimum(hours * np.where(whole_units, _WHOLE_UNITS_FACTOR, 1) * HOUR, _LONGEST_FLAT_LINE)
     start = values.time[same] - length.astype(np.int64)
+    second = log.previous(values.element, values.earlier[same])
+    goes_on = np.flatnonzero((values.at(second) == value) | (log.times(second) <= start))
+    same, value, length, start = same[goes_on], value[goes_on], length[goes_on], start[goes_on]
     first = log.row_at(values.site[same], start)
     began_so = log.standing(values.element, first, start - HOUR).value == value
     same, first, length = same[began_so], first[began_so], length[began_so]

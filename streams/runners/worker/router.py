@@ -17,6 +17,7 @@ from criteria.records.decode import notice_record, parse_message
 from criteria.records.messages import DecodedMessages, MessageDecoder, Refusal
 from criteria.records.notices import Notice
 from criteria.records.readings import Ints, Readings
+from criteria.records.station_numbers import StationNumbers
 from criteria.records.tiles import decode_tile
 from criteria.rules.ruleset import RuleSet
 from criteria.vocabulary import is_amedas_id
@@ -53,9 +54,9 @@ class Router:
         self._decoder = MessageDecoder()
         self._offices = self._by_partition(ruleset.offices)
         stations = sorted(ruleset.offices_of_station)
-        self._stations = np.array([*stations, "\U0010ffff"])  # the last stands for all others
-        self._uses = np.zeros((partitions, len(self._stations)), bool)
-        for number, station in enumerate(stations):
+        self._numbers = StationNumbers(stations)
+        self._uses = np.zeros((partitions, len(stations) + 1), bool)
+        for number, station in enumerate(stations, 1):
             for office in ruleset.offices_of_station[station]:
                 self._uses[partition_of(office, partitions), number] = True
 
@@ -95,8 +96,8 @@ class Router:
 
     def _route(self, messages: Sequence[ConsumerRecord], decoded: DecodedMessages) -> Routed:
         readings, refusals = decoded.readings, decoded.refusals
-        numbers = self._numbers(readings)
-        unused = readings[np.flatnonzero(numbers == len(self._stations) - 1)]
+        numbers = self._numbers.of(readings.station)
+        unused = readings[np.flatnonzero(numbers == 0)]
         unknown = list(_unknown_stations(unused))
         refusals += unknown
 
@@ -117,12 +118,6 @@ class Router:
             entries = _entries(offices, messages[0].topic, places, ours, notices[partition])
             routed.entries += [(partition, entry) for entry in entries]
         return routed
-
-    def _numbers(self, readings: Readings) -> Ints:
-        """Each row's place among our stations."""
-        others = len(self._stations) - 1
-        numbers = np.searchsorted(self._stations[:others], readings.station)
-        return np.where(self._stations[numbers] == readings.station, numbers, others)
 
     def _by_partition(self, offices: Iterable[str]) -> dict[int, tuple[str, ...]]:
         grouped: dict[int, tuple[str, ...]] = defaultdict(tuple)
