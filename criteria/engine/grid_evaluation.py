@@ -38,7 +38,7 @@ class GridEvaluation:
             now = self._steps.time.item(step)
             if grids.store or grids.gauges:
                 self.annex[step] = AnnexEvaluation(cells.annex, grids, now)
-            if grids.weather_elements:
+            if (held := grids.weather_elements) and cells.weather.usable_with(held):
                 self.weather[office] = WeatherEvaluation(cells.weather, grids, self._steps, self._facts)
             votes = cells.votes(now, self.annex.get(step), self.weather.get(office), self._awaited)
             self._votes[office].append(votes)
@@ -80,10 +80,10 @@ class GridEvaluation:
         """Of the hazards that are in play. `highest` is each one's highest level that is."""
         if not self._votes:
             return []
-        in_play = highest != NOT_IN_PLAY
-        wanted = in_play.take(self._table.hazard_of_row)
+        wanted = (highest != NOT_IN_PLAY).take(self._table.hazard_of_row)
         by_count: dict[int, list[list[Votes]]] = {}  # offices with as many steps are laid out together
-        for office in self._votes.keys() & self._table.office_of_hazard[in_play].tolist():
+        on_annex = set(self._table.office_of_row[wanted & self._table.is_annex_row].tolist())
+        for office in self._votes.keys() & (on_annex | self.weather.keys()):
             steps = by_count.setdefault(len(self._votes[office]), [[] for _ in self._votes[office]])
             for parts, (_, annex, weather, _) in zip(steps, self._votes[office], strict=True):
                 parts += (each.only(wanted.take(row_of(each.voter))) for each in (annex.areas, weather))

@@ -1,5 +1,6 @@
 """The runs that still count at the stations of a process."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -22,15 +23,19 @@ class HeldForecasts:
     def of_office(self, office: int) -> Forecasts:
         return self.rows[np.flatnonzero(self._office_of_site[self.rows.site] == office)]
 
-    def replace_gridded(self, office: int, gridded: Forecasts) -> bool:
-        """Whether that changed them."""
-        own = np.flatnonzero(self.rows.source == FROM_GRID)
-        own = own[self._office_of_site[self.rows.site[own]] == office]
-        if self.rows[own].says_the_same_as(gridded):
-            return False
-        kept = self.rows[np.delete(np.arange(len(self.rows)), own)]
-        self.rows = Forecasts.join([kept, replace(gridded, source=np.full(len(gridded), FROM_GRID))])
-        return True
+    def replace_gridded(self, by_office: Mapping[int, Forecasts]) -> list[int]:
+        """Returns the offices for which that changes anything."""
+        gridded = np.flatnonzero(self.rows.source == FROM_GRID)
+        offices = self._office_of_site[self.rows.site[gridded]]
+        old = {office: gridded[offices == office] for office in by_office}
+        changed = [
+            office for office, new in by_office.items() if not self.rows[old[office]].says_the_same_as(new)
+        ]
+        if changed:
+            kept = np.delete(np.arange(len(self.rows)), np.concatenate([old[office] for office in changed]))
+            new = Forecasts.join([by_office[office] for office in changed])
+            self.rows = Forecasts.join([self.rows[kept], replace(new, source=np.full(len(new), FROM_GRID))])
+        return changed
 
     def index(self, steps: Steps, new: Forecasts | None = None, arriving_at: Ints = NONE) -> ForecastIndex:
         """`new` rows arrive at some of the steps. `keep` stores them."""

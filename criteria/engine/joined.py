@@ -38,7 +38,7 @@ class Joined:
         self._cells: dict[int, OfficeCells] = {}
         for office, state in enumerate(self.states):
             if state.has_tiles and FROM_GRID not in state.arrays.stations.forecasts.source:
-                self.stations.replace_grid_forecasts(office, state.grids.station_forecasts())
+                self.stations.replace_grid_forecasts({office: state.grids.station_forecasts()})
             state.arrays = Arrays()
             for key, judgement in state.notices.judgements.items():
                 self.levels.declare(office, key, judgement)

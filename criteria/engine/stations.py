@@ -103,15 +103,16 @@ class Stations:
         places = ranges(firsts(self._site_counts).take(numbers), counts)
         return owners(counts), self._sites_by_number.take(places)
 
-    def replace_grid_forecasts(self, office: int, readings: Readings | None) -> bool:
-        """Whether that changed them."""
-        gridded = Forecasts()
-        if readings:
-            rows, sites = self.sites_of(readings)
-            own = np.flatnonzero(self.table.office_of_site[sites] == office)
-            own = own[sites[own].argsort(kind="stable")]
-            gridded = forecasts_of(readings, rows[own], sites[own])
-        if changed := self.forecasts.replace_gridded(office, gridded):
+    def replace_grid_forecasts(self, by_office: Mapping[int, Readings | None]) -> list[int]:
+        """Returns the offices for which that changes anything."""
+        gridded = dict.fromkeys(by_office, Forecasts())
+        for office, readings in by_office.items():
+            if readings:
+                rows, sites = self.sites_of(readings)
+                own = np.flatnonzero(self.table.office_of_site[sites] == office)
+                own = own[sites[own].argsort(kind="stable")]
+                gridded[office] = forecasts_of(readings, rows[own], sites[own])
+        for office in (changed := self.forecasts.replace_gridded(gridded) if gridded else []):
             self.leads.forget(self.table.sites_of(office))
         return changed
 

@@ -38,7 +38,7 @@ def store_others(joined: Joined, run: Run, late: list[LateTile], outcome: Outcom
     Returns the run without those that neither change anything nor move a clock, and by office whether it
     holds nothing that a station reads.
     """
-    inbox, idle, new_weather = run.inbox, [], set[tuple[int, int]]()
+    inbox, idle, new_weather = run.inbox, [], dict[int, int]()
     only_cells = np.ones(len(joined.states), bool)
     only_cells[inbox.office[inbox.is_reading]] = False
     for row in np.flatnonzero(~inbox.is_reading).tolist():
@@ -52,15 +52,14 @@ def store_others(joined: Joined, run: Run, late: list[LateTile], outcome: Outcom
                 if now == joined.states[office].clocks.judged:
                     idle.append(row)
             elif record.element in WEATHER_ELEMENTS:
-                new_weather.add((office, now))
+                new_weather[office] = now
         except InputError as error:
             outcome.rejections.append(Rejection(record.origin, "refused", str(error)))
-    for office, now in sorted(new_weather):
-        grids = joined.states[office].grids
-        if joined.stations.replace_grid_forecasts(office, forecasts := grids.station_forecasts()):
-            only_cells[office] = False
-        if forecasts and grids.gauges:
-            grids.observe(forecasts, now)
+    gridded = {office: joined.states[office].grids.station_forecasts() for office in new_weather}
+    only_cells[joined.stations.replace_grid_forecasts(gridded)] = False
+    for office, forecasts in gridded.items():
+        if forecasts and (grids := joined.states[office].grids).gauges:
+            grids.observe(forecasts, new_weather[office])
     return run[np.delete(np.arange(len(inbox)), idle)] if idle else run, only_cells
 
 

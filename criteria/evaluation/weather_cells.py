@@ -1,7 +1,7 @@
 """An office's rows at weather cells. The cells' series go through the same evaluation as stations'."""
 
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,12 +26,15 @@ from criteria.series.forecasts import ALREADY, STILL, ForecastIndex
 from criteria.series.names import ANOMALIES
 from criteria.vocabulary import Zone
 
+CellGroup = tuple[RuleGroup, tuple[str, ...]]  # with the elements that it reads
+
 
 class CellRows:
     """Laid out once for an office: the cells of each zone of each area, end to end."""
 
     def __init__(self, table: RuleTable, office: int, grids: OfficeGrids) -> None:
         self.table, self.office = table, office
+        self._usable: dict[tuple[str, ...], list[CellGroup]] = {}
         zones = {
             (code, zone): cells for code, of in grids.footprint.zones.items() for zone, cells in of.items()
         }
@@ -56,6 +59,16 @@ class CellRows:
             for members in (np.flatnonzero(self.ashore[zone] == kind) for kind in (False, True)):
                 if len(members):
                     self.groups.append(group.at(members, zone[members]))
+
+    def usable_with(self, held: tuple[str, ...]) -> list[CellGroup]:
+        """The groups that grids of these elements could make true."""
+        if held not in self._usable:
+            on_land = tuple(name for name in held if name not in SEA_ELEMENTS)
+            every = (
+                (g, _elements_for(g.shape, on_land if self.ashore[g.site[0]] else held)) for g in self.groups
+            )
+            self._usable[held] = [(group, elements) for group, elements in every if elements]
+        return self._usable[held]
 
 
 class _Sites(NamedTuple):
@@ -82,22 +95,11 @@ class WeatherEvaluation:
 
     def __init__(self, rows: CellRows, grids: OfficeGrids, steps: Steps, facts: AreaFacts) -> None:
         self._rows, self._grids, self._steps, self._facts = rows, grids, steps, facts
+        self.groups = rows.usable_with(grids.weather_elements)
         self.put_away()
 
     def put_away(self) -> None:
         self._sites: dict[tuple[str, ...], _Sites] = {}
-
-    @cached_property
-    def groups(self) -> list[tuple[RuleGroup, tuple[str, ...]]]:
-        """Those that the grids in hand could make true, each with the elements that it reads."""
-        held, found = self._grids.weather_elements, []
-        for group in self._rows.groups if held else ():
-            usable = [
-                name for name in held if not (name in SEA_ELEMENTS and self._rows.ashore[group.site[0]])
-            ]
-            if elements := _elements_for(group.shape, tuple(usable)):
-                found.append((group, elements))
-        return found
 
     def votes(self, group: RuleGroup, elements: tuple[str, ...], awaited: Ints) -> Iterator[Votes]:
         sites, rows = self._sites_of(elements), self._rows

@@ -51,6 +51,7 @@ class OfficeGrids:
         self.version = self.weather_version = 0  # move whenever a criterion could tell
         self._leaves_room_for_gauges = True  # as the soil index was when it was last read
         self._arrivals: dict[str, dict[int, int]] = {}  # of late analyses, by element and their own time
+        self._moved = NEVER, 0  # to what time, and at which version
         self._tanks: Tanks | None = None
         self._tank_cells = np.empty(0, np.int64)
         self._fields: dict[str, Field] = {}
@@ -127,12 +128,15 @@ class OfficeGrids:
     # What time does
 
     def move_to(self, now: int) -> None:
-        self._lapse(now)
-        self._forget_before(now)
+        changed = [self.gauges.forget(now, self.forecast_life), self.gauges.settle(now)]
+        self.version += any(changed) and self._leaves_room_for_gauges
+        if self._moved != (now, self.version):
+            self._lapse(now)
+            self._forget_before(now)
+            self._moved = now, self.version
 
     def _lapse(self, now: int) -> None:
         """Drop the runs that have aged out, and let late analyses lapse."""
-        self.version += self.gauges.forget(now, self.forecast_life) and self._leaves_room_for_gauges
         self.store.forget_runs(until=now - self.forecast_life)
         self._changed(self.store.drain_changes())
         for element, times in list(self._arrivals.items()):
@@ -144,7 +148,6 @@ class OfficeGrids:
 
     def _forget_before(self, now: int) -> None:
         """Drop what no window can need at `now` or later."""
-        self.version += self.gauges.settle(now) and self._leaves_room_for_gauges
         if not self.store and not self._tanks:
             return
         before = {
@@ -174,8 +177,8 @@ class OfficeGrids:
     # What is judged
 
     @property
-    def weather_elements(self) -> list[str]:
-        return [element for element in WEATHER_ELEMENTS if self.footprint.zones and self.store.of(element)]
+    def weather_elements(self) -> tuple[str, ...]:
+        return tuple(filter(self.store.of, WEATHER_ELEMENTS)) if self.footprint.zones else ()
 
     def cell_series(self, elements: tuple[str, ...]) -> CellSeries:
         if elements not in self._series:

@@ -16,17 +16,22 @@ STEP = 10 * MINUTE
 SPIN_UP = 14 * DAY
 # Each step without rain data takes four with it to make good: the 80% that any window needs to be false.
 _GAP_WEIGHT = 4
-# The share of a tank that leaves it in an hour: by its side, of what is over 15 mm, and through its floor.
+
+# The share of a tank that it loses in an hour: by its side, of what is over the outlet, and through its floor.
 _RUNOFF, _SEEPAGE = np.array([[0.1, 0.05, 0.01], [0.12, 0.05, 0.01]], np.float32)[:, :, None]
+# Outlets are in mm, and the top tank has a second. As arrays, numbers cost numpy half as much.
+_OUTLET, _TOP_OUTLET = np.array(15, np.float32), np.array(60, np.float32)
+_TOP_RUNOFF = np.array(0.15, np.float32)
+_ZERO, _STEP_HOURS = np.array(0, np.float32), np.array(STEP / HOUR, np.float32)
 
 
 def step_tanks(storage: Values, rain: Values) -> Values:
     """`storage[tank, site]` ten minutes later, in mm. Flows use the storage before the step's rain."""
-    hourly, seepage = np.maximum(storage - 15, 0) * -_RUNOFF, storage * _SEEPAGE
-    hourly[0] -= 0.15 * np.maximum(storage[0] - 60, 0)  # the top tank has a second outlet
-    hourly -= seepage
-    hourly[1:] += seepage[:2]
-    after: Values = storage + hourly * (STEP / HOUR)
+    loss, seepage = np.maximum(storage - _OUTLET, _ZERO) * _RUNOFF, storage * _SEEPAGE
+    loss[0] += np.maximum(storage[0] - _TOP_OUTLET, _ZERO) * _TOP_RUNOFF
+    loss += seepage
+    loss[1:] -= seepage[:2]
+    after: Values = storage - loss * _STEP_HOURS
     after[0] += rain
     return after
 
@@ -45,8 +50,19 @@ class Inflow:
         measured = self.ten_minute.get(time)
         covering = self.hourly[bisect_left(self._hours, time) : bisect_left(self._hours, time + HOUR)]
         best_first = sorted(covering, key=lambda layer: (layer.forecast, layer.time % HOUR != 0))
-        rain: Values = first_known(best_first, self.size) * np.float32(STEP / HOUR)
+        rain: Values = first_known(best_first, self.size) * _STEP_HOURS
         return rain if measured is None else np.where(np.isnan(measured), rain, measured)
+
+    def steps_alike(self, first: int, until: int) -> int:
+        """How many steps from `first` on have the same rain: until it has anything for a time, or an hour begins."""
+        place, hour = bisect_left(self.times, first), bisect_left(self._hours, first + HOUR)
+        ends = [
+            until,
+            *self.times[place : place + 1],
+            *(time - HOUR for time in self._hours[hour : hour + 1]),
+        ]
+        steps = (min(ends) - first) // STEP + 1
+        return steps - 1 if steps > 1 and first + (steps - 1) * STEP in self.ten_minute else steps
 
     @cached_property
     def _hours(self) -> list[int]:
@@ -89,10 +105,11 @@ class Tanks:
 
         time, storage, unseen = self.time, self.storage, self.unseen
         while time + STEP <= until:
-            time += STEP
-            rain = inflow.rain(time)
-            storage = step_tanks(storage, np.fmax(rain, 0))
-            unseen = unseen + np.isnan(rain) * ((_GAP_WEIGHT + 1) * STEP) - STEP
+            rain, steps = inflow.rain(time + STEP), inflow.steps_alike(time + STEP, until)
+            wet, time = np.fmax(rain, _ZERO), time + steps * STEP
+            for _ in range(steps):
+                storage = step_tanks(storage, wet)
+            unseen = unseen + np.where(np.isnan(rain), steps * _GAP_WEIGHT * STEP, steps * -STEP)
             unseen = np.minimum(np.maximum(unseen, 0), SPIN_UP)
             if (official := inflow.official.get(time)) is not None:
                 given = ~np.isnan(official).any(axis=0)

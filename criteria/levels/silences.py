@@ -26,12 +26,18 @@ class Silences(NamedTuple):
     def only(self, kept: Ints | Mask) -> "Silences":
         return Silences(self.voter[kept], self.sound[kept], self.any[kept])
 
-    def parted(self, first_rows: Ints, end_rows: Ints) -> tuple["Silences", "Silences"]:
-        """Those in some spans of rows, and the rest."""
+    def places_of(self, first_rows: Ints, end_rows: Ints) -> Ints:
+        """Of the voters in some spans of rows."""
         first, end = (self.voter.searchsorted(voters(rows)) for rows in (first_rows, end_rows))
-        own, is_other = ranges(first, end - first), np.ones(len(self.voter), bool)
-        is_other[own] = False
-        return self.only(own), self.only(is_other)
+        return ranges(first, end - first)
+
+    def replaced(self, places: Ints, others: "Silences") -> "Silences":
+        others = others.only(others.voter.argsort(kind="stable"))
+        if all(np.array_equal(own[places], other) for own, other in zip(self, others, strict=True)):
+            return self
+        kept = Silences(*(np.delete(column, places) for column in self))
+        spots = kept.voter.searchsorted(others.voter)
+        return Silences(*(np.insert(own, spots, other) for own, other in zip(kept, others, strict=True)))
 
     @property
     def rows(self) -> Ints:

@@ -67,7 +67,8 @@ class Vote:
         offices = table.office_of_hazard.take(hazards)
         self.counts = steps.count.take(offices)
         self.first = firsts(self.counts)
-        silences, others = silences.parted(*table.row_bounds(hazards, 0, LEVELS - 1))
+        self._before, self._own = silences, silences.places_of(*table.row_bounds(hazards, 0, LEVELS - 1))
+        silences = silences.only(self._own)
         ballots, awaited = _with_the_silent(table, steps, ballots, silences.voter)
         self.ballots = ballots
 
@@ -85,14 +86,18 @@ class Vote:
         places = ranges(self._starts[self._followed], counts)
         times = steps.time.take(steps.of(table.office_of_row.take(rows[self._followed]))[1])
         before = silences.among(ballots.voter, awaited).only(self._followed)
-        ends, after = before.follow(counts, ballots.truth[places], times)
+        ends, self._after = before.follow(counts, ballots.truth[places], times)
         said[bits[places[ends > times]] + _AWAITED] = True
         self._wait_ends, self._first_end = ends, np.full(len(rows), -1)
         self._first_end[self._followed] = firsts(counts)
-        self.silences = Silences.join(others, after)
 
         self.verdicts = _VERDICTS.take(np.packbits(said, bitorder="little")).reshape(-1, LEVELS)
         _imply_lower_levels(self.verdicts, table.has_rows[hazards].repeat(self.counts, axis=0))
+
+    @property
+    def silences(self) -> Silences:
+        """All of them, after the last step."""
+        return self._before.replaced(self._own, self._after)
 
     def slot(self, hazards: Ints, steps: Ints) -> Ints:
         first_steps = self.steps.first.take(self.table.office_of_hazard.take(hazards))

@@ -121,17 +121,18 @@ def judged(path, station, change):
     ids=["Sapporo", "Asahikawa by depth"],
 )
 def test_the_checks_take_no_alert_away_from_real_stations(shared, monkeypatch, name, station, change):
-    marked, flag_unlikely = {}, sensor_checks.flag_unlikely
+    marked, check = {}, sensor_checks.check
 
-    def counting(log, settings, element, rows):
-        flag_unlikely(log, settings, element, rows)
+    def counting(log, settings, element, rows, old):
+        impossible = check(log, settings, element, rows, old)
         before = marked.get(element, (0, 0))
         marked[element] = (
             before[0] + int(np.count_nonzero(log.columns[element].flags[rows])),
             before[1] + len(rows),
         )
+        return impossible
 
-    monkeypatch.setattr(sensor_checks, "flag_unlikely", counting)
+    monkeypatch.setattr(sensor_checks, "check", counting)
     checked, refused = judged(shared / "data" / name, station, change)
     monkeypatch.setattr(sensor_checks, "CHECKED", ())
     assert checked and checked == judged(shared / "data" / name, station, change)[0]
