@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from criteria import limits
-from criteria.arrays import Ints, Mask, items_of
+from criteria.arrays import Ints, Mask, items_of, keyed
 from criteria.engine.inbox import Inbox
 from criteria.engine.joined import Joined
 from criteria.engine.outcome import Outcome
@@ -19,7 +19,7 @@ def admit(inbox: Inbox, joined: Joined, outcome: Outcome) -> tuple[Inbox, Ints]:
     """The rest, and the clock that each of them finds."""
     if (crowded := _crowded(inbox, joined)).any():
         most = f"is one too many: a station may have {limits.READINGS_PER_HOUR} an hour"
-        outcome.rejections += _refusals(inbox, crowded, "limit", [most] * len(inbox))
+        outcome.rejections += _refusals(inbox, "limit", dict.fromkeys(np.flatnonzero(crowded).tolist(), most))
         inbox = inbox[~crowded]
 
     clock = inbox.clock_before(joined.clocks)
@@ -43,7 +43,7 @@ def admit(inbox: Inbox, joined: Joined, outcome: Outcome) -> tuple[Inbox, Ints]:
         + (f"a run counts for {life[row] / HOUR:g} hours" if stale[row] else kept)
         for row in np.flatnonzero(refused).tolist()
     }
-    outcome.rejections += _refusals(inbox, refused, "too_late", causes)
+    outcome.rejections += _refusals(inbox, "too_late", causes)
     return inbox[~(late | stale)], clock[~(late | stale)]
 
 
@@ -54,17 +54,20 @@ def describe(inbox: Inbox, row: int) -> str:
     return f"the {kind} {inbox.readings.station[inbox.item[row]]} at {format_time(inbox.time.item(row))}"
 
 
-def _refusals(
-    inbox: Inbox, refused: Mask, kind: str, causes: list[str] | dict[int, str]
-) -> Iterator[Rejection]:
-    for row in np.flatnonzero(refused).tolist():
-        yield Rejection(inbox.origin(row), kind, f"{describe(inbox, row)} {causes[row]}")
+def _refusals(inbox: Inbox, kind: str, causes: dict[int, str]) -> Iterator[Rejection]:
+    for row, cause in causes.items():
+        yield Rejection(inbox.origin(row), kind, f"{describe(inbox, row)} {cause}")
 
 
 def _crowded(inbox: Inbox, joined: Joined) -> Mask:
     """Times on a whole ten minutes always have room."""
     crowded = np.zeros(len(inbox), bool)
     rows = np.flatnonzero(inbox.is_reading & (inbox.time % (10 * MINUTE) != 0))
+    rows = (
+        rows[_most_in_its_hour(inbox[rows], joined.stations) > limits.READINGS_PER_HOUR]
+        if len(rows)
+        else rows
+    )
     taken: dict[tuple[int, bool, int], set[int]] = {}  # the times of a site, a kind and an hour
     for row, site, is_forecast, time in items_of(
         rows, inbox.site[rows], inbox.is_forecast[rows], inbox.time[rows]
@@ -75,6 +78,15 @@ def _crowded(inbox: Inbox, joined: Joined) -> Mask:
         if not crowded[row]:
             taken[key].add(time)
     return crowded
+
+
+def _most_in_its_hour(inbox: Inbox, stations: Stations) -> Ints:
+    """A bound for each reading, which spares nearly all of them the count."""
+    hour, log = inbox.time // HOUR * HOUR, stations.series.timed
+    _, of_row, new = np.unique(keyed(inbox.site, hour), return_inverse=True, return_counts=True)
+    observed = log.row_at(inbox.site, hour + HOUR - 1) - log.row_at(inbox.site, hour - 1)
+    forecast = np.bincount(stations.forecasts.rows.site, minlength=log.sites).take(inbox.site)
+    return np.asarray(new[of_row] + np.where(inbox.is_forecast, forecast, observed))
 
 
 def _held_times(stations: Stations, site: int, is_forecast: bool, hour: int) -> set[int]:

@@ -11,7 +11,6 @@ import numpy as np
 from criteria.arrays import FOREVER, Floats, Ints, distinct
 from criteria.engine.office_state import Arrays, Clocks, OfficeState
 from criteria.engine.stations import StoredStations
-from criteria.evaluation.layout import stations_of
 from criteria.evaluation.truth import FORECAST_TRUE, TRUE
 from criteria.evaluation.votes import PLAIN, places_of_sites
 from criteria.grids.saving import GridState
@@ -34,7 +33,7 @@ _Table = tuple[Ints, dict[str, Floats]]  # its times, and each element by [stati
 def migrate(
     state: OfficeState, header: dict[str, Any], parts: Iterator[bytes], grids: GridState | None
 ) -> None:
-    ids, tables = stations_of(state.rules), []
+    ids, tables = state.rules.stations, []
     for elements in header["elements"]:
         times = np.frombuffer(next(parts), "<i8").astype(np.int64)
         tables.append(

@@ -14,18 +14,6 @@ from criteria.grids.index_sources import IndexSource
 from criteria.grids.layers import Layer, Values, blank
 from criteria.records.readings import Floats, Ints, Mask
 
-_SAID = np.zeros((FORECAST_FALSE + 1, TRUE + 2), np.uint8)  # by doubt and truth: a bit for the grade
-for _doubt in range(FORECAST_FALSE + 1):
-    _SAID[_doubt, [FALSE, UNKNOWN, TRUE]] = 1 << FALSE + _doubt, 1 << UNKNOWN, 1 << TRUE - _doubt
-
-
-def _best(bits: int) -> int:
-    said = [grade for grade in range(FALSE, TRUE + 1) if bits >> grade & 1] or [UNKNOWN]
-    return said[-1] if said[-1] >= UNKNOWN else said[0]
-
-
-_BEST = np.array([_best(bits) for bits in range(2 << TRUE)], np.int8)
-
 
 class AnnexTruth:
     """Even in a typhoon most rows are under all of their thresholds. Only the near ones get a closer look."""
@@ -35,22 +23,16 @@ class AnnexTruth:
         self.position, self._second_position = rows.position, rows.cell_position
         if source.by_area is not None:
             self.position = self._second_position = rows.gauge_positions(source.gauge, source.by_area)
-        floors, self._near = rows.ends(factors)[0], NONE
-        if source.highest_of_all >= floors.min():
-            self._near = np.flatnonzero(source.highest.take(self.position) >= floors)
-        near = self._near
-        self._own_near = near[: near.searchsorted(rows.own)]
-        # For each moment with a cell over its threshold: the clusters of that picture.
-        self.clusters: dict[int, Clusters] = {}
-        if not len(self._own_near):
-            return
-        self._near_truth = truth = self._compare(near)  # [moment, near row]
-        if any(moment.at_least is not None for moment in source.moments):
-            truth[~source.exact.take(self.position[near], axis=1) & (truth != TRUE)] = ABSENT
-        if source.replaced is not None:
-            truth[source.replaced.take(rows.cell_position[near], axis=1)] = ABSENT
-        if float(rows.node.cluster) > 1 or rows.node.rain is not None:
-            for moments in _pictures(source):
+        floors = rows.ends(factors)[0]
+        is_calm = not source.highest_of_all >= floors.min()
+        self._near = NONE if is_calm else np.flatnonzero(source.highest.take(self.position) >= floors)
+        self._own_near = self._near[: self._near.searchsorted(rows.own)]
+        self.clusters: dict[int, Clusters] = {}  # for each moment with a cell over its threshold
+        if len(self._own_near):
+            self._near_truth = self._test(self._near)  # [moment, near row]
+            for moments in (
+                _pictures(source) if float(rows.node.cluster) > 1 or rows.node.rain is not None else ()
+            ):
                 self._require_cluster(moments)
 
     @cached_property
@@ -65,15 +47,21 @@ class AnnexTruth:
 
     def graded(self, moments: Sequence[int]) -> Truth:
         """Each own row's truth over some moments. Our own tanks give an estimate, and so a doubtful one."""
-        by_doubt = defaultdict(list)
-        for moment in moments:
-            by_doubt[doubt_of(self.source.moments[moment])].append(moment)
+        by_doubt: dict[int, list[int]] = {}  # the least sound first, so that the soundest has the last word
+        for doubt, moment in sorted(((doubt_of(self.source.moments[n]), n) for n in moments), reverse=True):
+            by_doubt.setdefault(doubt, []).append(moment)
         truth, near = everywhere(UNKNOWN, self.rows.own), self._own_near
-        for doubt in sorted(by_doubt, reverse=True):
-            np.copyto(truth, FALSE + doubt, where=self._speaks(by_doubt[doubt], self.rows.own))
+        for doubt, alike in by_doubt.items():
+            np.copyto(truth, FALSE + doubt, where=self._speaks(alike, self.rows.own))
         if len(near) and by_doubt:
-            said = (_SAID[doubt].take(self._highest(alike)) for doubt, alike in by_doubt.items())
-            truth[near] = _BEST.take(reduce(np.bitwise_or, said))
+            said = {
+                doubt: self._near_truth[alike, : len(near)].max(axis=0) for doubt, alike in by_doubt.items()
+            }
+            best, all_false = everywhere(UNKNOWN, len(near)), reduce(np.maximum, said.values()) == FALSE
+            for doubt, each in said.items():
+                np.copyto(best, FALSE + doubt, where=(each == FALSE) & all_false)
+                np.copyto(best, TRUE - doubt, where=each == TRUE)
+            truth[near] = best
         return truth
 
     def within(self, lead: int) -> range:
@@ -86,24 +74,22 @@ class AnnexTruth:
             second = self.source.paired.take(self._second_position[rows], axis=1)
         return index, second, self.rows.compare(rows, index, second, self.factors)
 
-    def _compare(self, rows: Ints) -> Truth:
+    def _test(self, rows: Ints) -> Truth:
         """As `figures`, but it reads a curve only where the index is between its ends."""
-        index, (floors, ceilings) = (
-            self.source.index.take(self.position[rows], axis=1),
-            self.rows.ends(self.factors),
-        )
+        source, position = self.source, self.position[rows]
+        index, (floors, ceilings) = source.index.take(position, axis=1), self.rows.ends(self.factors)
         reached = index >= ceilings[rows]
         truth: Truth = reached.view(np.int8) * np.int8(TRUE) + np.isnan(index).view(np.int8) * np.int8(ABSENT)
         if len(between := np.flatnonzero((index >= floors[rows]) > reached)):
             moment = between // len(rows)
-            rows = rows.take(between - moment * len(rows))
-            second = self.source.paired.take(moment * self.source.size + self._second_position.take(rows))
-            truth.ravel()[between] = self.rows.compare(rows, index.take(between), second, self.factors).truth
+            row = rows.take(between - moment * len(rows))
+            second = source.paired.take(moment * source.size + self._second_position.take(row))
+            truth.put(between, self.rows.compare(row, index.take(between), second, self.factors).truth)
+        if any(moment.at_least is not None for moment in source.moments):
+            truth[~source.exact.take(position, axis=1) & (truth != TRUE)] = ABSENT
+        if source.replaced is not None:
+            truth[source.replaced.take(self.rows.cell_position[rows], axis=1)] = ABSENT
         return truth
-
-    def _highest(self, moments: list[int]) -> Truth:
-        """Of each own near row."""
-        return np.asarray(self._near_truth[moments, : len(self._own_near)].max(axis=0))
 
     def _speaks(self, moments: list[int], rows: int) -> Mask | bool:
         """Whether the first rows have a value at any of some moments, which are all forecasts or all analyses."""

@@ -28,7 +28,7 @@ class OfficeLayout:
 
     def __init__(self, rules: OfficeRules, time: int, annex: Annex) -> None:
         self.rules, self.time, self.areas = rules, time, rules.in_effect(time)
-        self.stations = stations_of(rules)
+        self.stations = rules.stations
         self.hazards: list[AreaHazard] = []
         self.tests: list[RowTest] = []
         self._versions: dict[str, str] = {}
@@ -60,7 +60,3 @@ class OfficeLayout:
         if area.code not in self._versions:
             self._versions[area.code] = self.rules.version_of(area)
         return self._versions[area.code]
-
-
-def stations_of(rules: OfficeRules) -> list[str]:
-    return sorted({station for area in rules.areas for station in area.station_ids})

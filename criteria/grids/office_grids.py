@@ -10,7 +10,7 @@ from criteria import limits
 from criteria.errors import InputError
 from criteria.grids.cell_series import CellSeries, Field, field_of, series_of
 from criteria.grids.footprint import footprint_of
-from criteria.grids.gauges import GaugeRain
+from criteria.grids.gauges import GaugeTanks
 from criteria.grids.index_sources import GRID, IndexSource
 from criteria.grids.layers import HeldTiles, in_view
 from criteria.grids.saving import GridState
@@ -47,7 +47,7 @@ _KEPT_UNPACKED = 500_000  # values of one element, which then take 5 bytes each
 
 class OfficeGrids:
     def __init__(self, areas: Iterable[Area], annex: Annex) -> None:
-        self.store, self.gauges = TileStore(), GaugeRain()
+        self.store, self.gauges = TileStore(), GaugeTanks()
         self.version = self.weather_version = 0  # move whenever a criterion could tell
         self._leaves_room_for_gauges = True  # as the soil index was when it was last read
         self._arrivals: dict[str, dict[int, int]] = {}  # of late analyses, by element and their own time

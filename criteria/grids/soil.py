@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from criteria.grids.gauges import GaugeRain
+from criteria.grids.gauges import GaugeTanks
 from criteria.grids.index_sources import GRID, AreaGauges, IndexSource, covered, filled_in, with_blank_site
 from criteria.grids.layers import HeldTiles, Layer, in_view
 from criteria.grids.store import STANDS
@@ -99,7 +99,7 @@ def gauges_by_turn(areas: Sequence[Area], stations: Sequence[str]) -> list[AreaG
 
 
 def gauge_sources(
-    gauges: GaugeRain, turns: list[AreaGauges], grid: IndexSource, horizon: int
+    gauges: GaugeTanks, turns: list[AreaGauges], grid: IndexSource, horizon: int
 ) -> list[IndexSource]:
     """Each gauge speaks for all the cells of its area at which the grid does not."""
     now, size, gridded = grid.now, len(gauges.stations) + 1, None

@@ -3,7 +3,7 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import repeat
 from typing import Any
@@ -59,6 +59,10 @@ class OfficeRules:
         return OfficeRules(data["office"], areas, data["normals"], data["annex"])
 
     @cached_property
+    def stations(self) -> list[str]:
+        return sorted({station for area in self.areas for station in area.station_ids})
+
+    @cached_property
     def revisions(self) -> tuple[int, ...]:
         """The times at which an area's rules change."""
         return tuple(sorted({area.effective for area in self.areas if area.effective is not None}))
@@ -105,11 +109,12 @@ class RuleSet:
         self.offices: dict[str, OfficeRules] = {}
         self.offices_of_station: dict[str, tuple[str, ...]] = {}
         for office, members in sorted(by_office.items()):
-            stations = sorted({station for area in members for station in area.station_ids})
+            rules = OfficeRules(office, tuple(members), annex_digest=self.annex.digest(office))
+            stations = rules.stations
             if len(stations) > limits.STATIONS_PER_OFFICE:
                 raise InputError(f"has more than {limits.STATIONS_PER_OFFICE:,} stations", f"office {office}")
             known = {station: self.normals[station] for station in stations if station in self.normals}
-            self.offices[office] = OfficeRules(office, tuple(members), known, self.annex.digest(office))
+            self.offices[office] = replace(rules, normals=known)
             for id_ in stations:
                 self.offices_of_station[id_] = (*self.offices_of_station.get(id_, ()), office)
 

@@ -43,10 +43,11 @@ def after_a_storm(annex):
     return watcher.engine
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", ["v1", "v2", "now"])
 def test_stored_grids_keep_their_tanks_and_the_cells_that_said_true(annex, version):
     watcher = with_a_gauge(annex)
-    stored = FIXTURE.read_bytes() if version == 1 else after_a_storm(annex).dump()
+    fixture = FIXTURE.with_stem(f"engine-with-grids-{version}")
+    stored = after_a_storm(annex).dump() if version == "now" else fixture.read_bytes()
     watcher.engine = Engine.load(stored, watcher.ruleset)
     for hour in range(8, 13):
         watcher.send(analysis("precipitation", CELLS, 0, hour), analysis("surface_index", CELLS[1:], 0, hour))

@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from criteria.engine.engine import Engine
-from criteria.grids.tanks import step_tanks
+from criteria.grids.layers import Layer
+from criteria.grids.tanks import STEP, Inflow, Tanks, step_tanks
 from criteria.records.decode import decode
 from criteria.rules.area import Station
 from criteria.rules.ruleset import annex_areas
@@ -43,6 +46,22 @@ def test_the_model_gives_the_known_figures():
         storage = step_tanks(storage, np.float32([5 if step <= 36 else 0]))
         index[step / 6] = round(float(storage.sum()), 2)
     assert {hour: index[hour] for hour in FIGURES} == FIGURES
+
+
+@given(st.dictionaries(st.integers(1, 48), st.sampled_from([0, 7, 30, np.nan])), st.sets(st.integers(1, 24)))
+def test_stretches_of_even_rain_give_what_their_steps_give_one_by_one(hourly, tenths):
+    """Hours end every five minutes here, so that they overlap and leave gaps."""
+    ends = {T0 + 5 * MINUTE * number: np.float32([rain]) for number, rain in sorted(hourly.items())}
+    layers = [Layer(end, end - HOUR, end, False, rain) for end, rain in ends.items()]
+    inflow = Inflow(1, layers, {T0 + STEP * number: np.float32([2]) for number in tenths})
+    start = stepped = Tanks(T0, np.float32([[70], [20], [20]]), np.array([HOUR]))
+    for time in range(T0 + STEP, T0 + 5 * HOUR, STEP):
+        stepped = stepped.run(inflow, time)
+    at_once = start.run(inflow, stepped.time)
+    assert (at_once.storage.tolist(), at_once.unseen.item()) == (
+        stepped.storage.tolist(),
+        stepped.unseen.item(),
+    )
 
 
 @pytest.mark.parametrize("source", ["grid", "precipitation_1h", "precipitation_10m"])

@@ -36,7 +36,7 @@ def test_version_1_with_a_notice():
     assert output.dead_letters == []
 
 
-@pytest.mark.parametrize("name", ["v1-annex"])
+@pytest.mark.parametrize("name", ["v1-annex", "v2-annex"])
 def test_readings_repeats_and_tiles(name, tmp_path):
     """The checkpoints hold two wind warnings and a landslide advisory.
 
