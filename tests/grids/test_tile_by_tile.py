@@ -107,3 +107,13 @@ def test_a_tile_puts_to_the_vote_only_the_areas_that_it_changes(annex, monkeypat
     watcher.send(analysis("soil_index", AREAS[NEIGHBOUR], 210))
     assert voted == [f"{NEIGHBOUR}/landslide"]
     assert [watcher.level("landslide", area) for area in AREAS] == ["advisory", "urgent", "advisory"]
+
+
+def test_a_wait_for_a_silent_cell_ends_though_no_tile_says_anything_new(annex):
+    (lost, wet, *rest), watcher = AREAS[TOWN], Watcher(annex)
+    watcher.send(analysis("soil_index", [lost, wet], 130))
+    for hour in range(1, 30):
+        watcher.send(analysis("soil_index", [wet, *rest], [130 * (hour < 6), *[0] * len(rest)], hour))
+    (clear,) = watcher.alerts[1:]
+    assert (clear["action"], clear["time"]) == ("clear", format_time(T0 + 26 * HOUR))
+    assert clear["unheard"] == [f"cell {lost}"]
