@@ -20,6 +20,7 @@ Benchmark = Callable[[Bench], AsyncIterator[Result]]
 BENCHMARKS: dict[str, Benchmark] = {
     "live": live.live,
     "forecasts": forecasts.forecasts,
+    "gauges": forecasts.gauges,
     "year": replay.year,
     "snapshots": throughput.snapshots,
     "singles": throughput.singles,

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from benchmarks.national import START, Nation
-from criteria.records.places import JMA_1KM, mesh_codes
+from criteria.records.places import JMA_1KM, centres, mesh_codes
 from criteria.records.readings import Floats, Ints
 from criteria.records.tiles import Tile
 from criteria.records.tiling import Run, frame_tiles
 from criteria.rules.annex import CURVE_COLUMNS
+from criteria.rules.area import Area
 from criteria.times import DAY, HOUR
 
 _TOP, _LEFT = 1100, 1300  # on JMA's 1 km grid
@@ -50,6 +52,19 @@ class Land:
                         for cell, curve in zip(cells.tolist(), curves, strict=True)
                     )
                 (directory / f"{table}_generated{office}.csv").write_bytes(b"".join(lines))
+
+    def with_positions(self, areas: Sequence[Area]) -> list[Area]:
+        """Each station stands in the first area that it serves, where the grids continue its readings."""
+        positions: dict[str, dict[str, Any]] = {}
+        for number, area in enumerate(areas):
+            for station, latitude, longitude in zip(
+                area.stations, *centres(self._cells_of(number)), strict=False
+            ):
+                positions.setdefault(station.id, {"latitude": float(latitude), "longitude": float(longitude)})
+        return [
+            replace(area, stations=tuple(replace(each, **positions[each.id]) for each in area.stations))
+            for area in areas
+        ]
 
     def cycle(self, time: int) -> Iterator[Tile]:
         """An analysis and a six-hour run, of rain and of the soil index."""

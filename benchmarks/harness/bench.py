@@ -16,6 +16,7 @@ import orjson
 from benchmarks.harness.processes import KIJUN, ROOT, Command, run
 from benchmarks.harness.snow import snow_rule_of
 from benchmarks.national import Nation
+from benchmarks.national_grids import Land
 from criteria.rules.area import Area
 from criteria.rules.files import format_area
 from criteria.rules.ruleset import digest
@@ -64,7 +65,7 @@ class Bench(ExitStack):
 
     @cached_property
     def areas(self) -> list[Area]:
-        return self.nation.rules()
+        return Land(self.nation).with_positions(self.nation.rules())
 
     @cached_property
     def criteria(self) -> Path:

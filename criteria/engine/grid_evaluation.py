@@ -14,8 +14,8 @@ from criteria.evaluation.timeline import Steps
 from criteria.evaluation.truth import UNKNOWN
 from criteria.evaluation.votes import Votes, row_of
 from criteria.evaluation.weather_cells import WeatherEvaluation
-from criteria.levels.alerts import Question
 from criteria.levels.in_force import NOT_IN_PLAY
+from criteria.levels.reasons import Question
 from criteria.levels.vote import Ballots
 from criteria.times import NEVER
 

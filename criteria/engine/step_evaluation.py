@@ -16,8 +16,8 @@ from criteria.evaluation.screening import area_allows
 from criteria.evaluation.sites import SiteEvaluation
 from criteria.evaluation.timeline import Steps, Timeline
 from criteria.evaluation.votes import voters
-from criteria.levels.alerts import Question
 from criteria.levels.in_force import NOT_IN_PLAY, LevelsAtSteps
+from criteria.levels.reasons import Question
 from criteria.levels.vote import Ballots, Vote
 
 

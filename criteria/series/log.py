@@ -164,18 +164,19 @@ class ReadingLog:
         self._count = np.bincount(rows.site, minlength=self.sites)
         self._room = self._count * 3 // 2 + coming + 8
         self._first = firsts(self._room + 1)
-        self._keys = keyed(owners(self._room + 1), FOREVER)
+        self._keys = keyed(np.arange(self.sites), FOREVER).repeat(self._room + 1)
         self._keys[self._first] = keyed(np.arange(self.sites), NEVER)
         places = ranges(self._first + 1, self._count)
         self._keys[places] = keyed(rows.site, rows.time)
         self.columns: dict[str, Column] = {}
         self.off_hour: set[str] = set()  # the elements that may have a value between full hours
-        off_hour = rows.time % HOUR != 0
+        off_hour, empty_rows = rows.time % HOUR != 0, self._first.take(rows.site)
         for element, given in rows.columns.items():
             column = self.columns[element] = self._empty_column()
             column.value[places], column.flags[places] = given.value, given.flags
-            self._index(column, self._first + 1, self._count)
-            if not np.isnan(given.value[off_hour]).all():
+            is_known = ~np.isnan(given.value)
+            column.latest[places] = np.maximum.accumulate(np.where(is_known, places, empty_rows))
+            if (is_known & off_hour).any():
                 self.off_hour.add(element)
 
     def _empty_column(self) -> Column:

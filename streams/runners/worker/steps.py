@@ -22,7 +22,7 @@ from streams.runners.worker.columns import Columns
 Item = tuple[Origin, bytes]  # what a dead letter needs
 
 # The offices under one tile may come to it in different rounds.
-_decoded_tile = lru_cache(maxsize=32)(decode_tile)
+_decoded_tile = lru_cache(maxsize=16)(decode_tile)
 
 
 @dataclass(frozen=True, eq=False)
