@@ -60,7 +60,7 @@ class GridEvaluation:
     @property
     def true_rows(self) -> Ints:
         at_cells = (votes.annex.rows_true_at_cells for steps in self._votes.values() for votes in steps)
-        every = self._every_vote()
+        every = self._listed_votes()
         return np.concatenate([row_of(every.voter[every.truth > UNKNOWN]), *at_cells])
 
     @property
@@ -70,7 +70,7 @@ class GridEvaluation:
     @property
     def hazards(self) -> Mask:
         """Those of which the grids in hand may say something."""
-        found, every = np.zeros(len(self._table.hazards), bool), self._every_vote()
+        found, every = np.zeros(len(self._table.hazards), bool), self._listed_votes()
         known = row_of(every.voter[every.truth != UNKNOWN])
         for rows in (known, self.true_rows, *(group.row for group in self.weather_groups)):
             found[self._table.hazard_of_row[rows]] = True
@@ -85,9 +85,9 @@ class GridEvaluation:
         on_annex = set(self._table.office_of_row[wanted & self._table.is_annex_row].tolist())
         for office in self._votes.keys() & (on_annex | self.weather.keys()):
             steps = by_count.setdefault(len(self._votes[office]), [[] for _ in self._votes[office]])
-            for parts, (_, annex, weather, _) in zip(steps, self._votes[office], strict=True):
-                parts += (each.only(wanted.take(row_of(each.voter))) for each in (annex.areas, weather))
-                parts += (part for each in annex.cells for part in each.votes(wanted, self._awaited))
+            for parts, votes in zip(steps, self._votes[office], strict=True):
+                parts += (each.only(wanted.take(row_of(each.voter))) for each in votes.listed)
+                parts += (part for each in votes.annex.cells for part in each.votes(wanted, self._awaited))
             if office in self.weather:
                 steps[0].append(
                     self._cells[office].other_weather_votes(self.weather[office], highest, self._awaited)
@@ -114,10 +114,8 @@ class GridEvaluation:
         self._make_room(last_office)
         return found
 
-    def _every_vote(self) -> Votes:
-        """But for those of single annex cells."""
-        votes = (votes for steps in self._votes.values() for votes in steps)
-        return Votes.join(part for each in votes for part in (each.annex.areas, each.weather))
+    def _listed_votes(self) -> Votes:
+        return Votes.join(part for steps in self._votes.values() for votes in steps for part in votes.listed)
 
     def _make_room(self, office: int | None) -> None:
         if office is not None and office in self._cells and (grids := self._cells[office].grids).is_bulky:

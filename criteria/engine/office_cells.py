@@ -1,15 +1,15 @@
 """An office's votes from its grids, which are kept until a tile or the clock changes them."""
 
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from criteria.arrays import NONE, Ints
+from criteria.arrays import Ints
 from criteria.evaluation.annex_cells import AnnexCriteria, AnnexEvaluation
 from criteria.evaluation.annex_votes import NO_ANNEX_VOTES, AnnexVotes
-from criteria.evaluation.table import RuleTable
+from criteria.evaluation.table import RuleGroup, RuleTable
 from criteria.evaluation.votes import Votes
 from criteria.evaluation.weather_cells import CellRows, WeatherEvaluation
 from criteria.grids.office_grids import OfficeGrids
@@ -17,26 +17,35 @@ from criteria.grids.tanks import STEP
 from criteria.times import HOUR, NEVER
 
 
+class _GroupVotes(NamedTuple):
+    versions: list[tuple[str, int]]  # of the elements that it read
+    votes: Votes  # none for a group that also asks of the whole area
+
+
 class CellVotes(NamedTuple):
-    """Of all an office's rows on grids at one step, but for those that also ask of the whole area."""
+    """Of all an office's rows on grids at one step."""
 
     time: int = NEVER
     annex: AnnexVotes = NO_ANNEX_VOTES
-    weather: Votes = Votes()
-    weather_rows: Ints = NONE  # all that the weather grids in hand can speak for
+    weather: Mapping[RuleGroup, _GroupVotes] = {}
+
+    @property
+    def listed(self) -> list[Votes]:
+        """All but those of single annex cells, and of the rows that also ask of the whole area."""
+        return [self.annex.areas, *(each.votes for each in self.weather.values())]
 
     def rows_unlike(self, other: "CellVotes") -> Ints:
-        rows = [self.annex.rows_unlike(other.annex)]
-        return np.concatenate(
-            rows if self.weather is other.weather else [*rows, self.weather_rows, other.weather_rows]
+        groups = (
+            g for g in self.weather.keys() | other.weather if self.weather.get(g) is not other.weather.get(g)
         )
+        return np.concatenate([self.annex.rows_unlike(other.annex), *(group.row for group in groups)])
 
 
 class OfficeCells:
     def __init__(self, table: RuleTable, office: int, grids: OfficeGrids) -> None:
         self.table, self.office, self.grids = table, office, grids
         self.judged = CellVotes()  # at the last step that could move a level
-        self._kept, self._version, self._weather_version = CellVotes(), -1, -1
+        self._kept, self._version = CellVotes(), -1
         self._changes: tuple[int, Ints] | None = None
 
     @cached_property
@@ -56,17 +65,16 @@ class OfficeCells:
     def votes(
         self, now: int, annex: AnnexEvaluation | None, weather: WeatherEvaluation | None, awaited: Ints
     ) -> CellVotes:
-        grids, kept, is_stale = self.grids, self._kept, self._has_time_moved_on(now)
+        grids, kept = self.grids, None if self._has_time_moved_on(now) else self._kept
         # Gauges alone go through many steps at once, and move on before evidence is asked for.
-        if is_stale or self._version != grids.version or not grids.store:
-            kept = kept._replace(annex=annex.votes() if annex else NO_ANNEX_VOTES)
-        if is_stale or self._weather_version != grids.weather_version:
-            groups = weather.groups if weather else []
-            local = (weather.votes(*each, awaited) for each in groups if weather and each[0].shape.is_local)
-            rows = np.concatenate([NONE, *(group.row for group, _ in groups)])
-            kept = kept._replace(weather=Votes.join(chain.from_iterable(local)), weather_rows=rows)
-        self._kept = kept._replace(time=now)
-        self._version, self._weather_version = grids.version, grids.weather_version
+        if kept and self._version == grids.version and grids.store:
+            of_annex = kept.annex
+        else:
+            of_annex = annex.votes() if annex else NO_ANNEX_VOTES
+        of_weather = (
+            dict(self._weather_votes(weather, kept.weather if kept else {}, awaited)) if weather else {}
+        )
+        self._kept, self._version = CellVotes(now, of_annex, of_weather), grids.version
         return self._kept
 
     def other_weather_votes(self, evaluation: WeatherEvaluation, highest: Ints, awaited: Ints) -> Votes:
@@ -79,6 +87,17 @@ class OfficeCells:
             if len(members) and not group.shape.is_local:
                 votes += evaluation.votes(group[members], elements, awaited)
         return Votes.join(votes)
+
+    def _weather_votes(
+        self, evaluation: WeatherEvaluation, kept: Mapping[RuleGroup, _GroupVotes], awaited: Ints
+    ) -> Iterator[tuple[RuleGroup, _GroupVotes]]:
+        for group, elements in evaluation.groups:
+            versions = [(element, self.grids.version_of[element]) for element in elements]
+            if group in kept and kept[group].versions == versions:
+                yield group, kept[group]
+            else:
+                votes = evaluation.votes(group, elements, awaited) if group.shape.is_local else ()
+                yield group, _GroupVotes(versions, Votes.join(votes))
 
     @cached_property
     def _leads(self) -> set[int]:

@@ -48,7 +48,8 @@ _KEPT_UNPACKED = 500_000  # values of one element, which then take 5 bytes each
 class OfficeGrids:
     def __init__(self, areas: Iterable[Area], annex: Annex) -> None:
         self.store, self.gauges = TileStore(), GaugeTanks()
-        self.version = self.weather_version = 0  # move whenever a criterion could tell
+        self.version = 0  # moves whenever a criterion could tell
+        self.version_of: dict[str, int] = {}  # by element: when it last changed
         self._leaves_room_for_gauges = True  # as the soil index was when it was last read
         self._arrivals: dict[str, dict[int, int]] = {}  # of late analyses, by element and their own time
         self._moved = NEVER, 0  # to what time, and at which version
@@ -230,7 +231,7 @@ class OfficeGrids:
     def _changed(self, elements: Iterable[str]) -> None:
         for element in elements:
             self.version += 1
-            self.weather_version += element in WEATHER_ELEMENTS
+            self.version_of[element] = self.version
             self._held_from.pop(element, None)
             self._fields.pop(element, None)
             self._series = {key: series for key, series in self._series.items() if element not in key}

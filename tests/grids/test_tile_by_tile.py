@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -14,8 +15,8 @@ from criteria.rules.area import Criterion, Station
 from criteria.rules.notation import parse_condition
 from criteria.rules.ruleset import RuleSet, annex_areas
 from criteria.times import HOUR, MINUTE, format_time
-from criteria.vocabulary import Level
-from tests.engine.scenes import records
+from criteria.vocabulary import Level, Zone
+from tests.engine.scenes import OTARU, records, shipped
 from tests.grids.generated import (
     ACROSS_THE_BORDER,
     NEIGHBOUR,
@@ -30,6 +31,7 @@ from tests.grids.generated import (
 AREAS = {TOWN: block(4, 4), NEIGHBOUR: block(4, 4, 0, 4), ACROSS_THE_BORDER: block(2, 8, 4, 0)}
 BLOCKS = slice(0, 5), slice(5, 8)  # of columns
 VALUES = {"soil_index": [40, 100, 130, 180, 270, 310], "precipitation": [0, 3, 31, 45]}
+VALUES |= {"wind_speed": [3, 14, 22], "temperature": [-6, 0, 4]}
 
 
 @pytest.fixture(scope="module")
@@ -93,6 +95,20 @@ def test_an_engine_that_starts_afresh_at_every_message_says_the_same(ruleset, el
         assert restarted.explain(TOWN, "landslide") == running.explain(TOWN, "landslide")
     assert {alert["hazard"] for alert in alerts} == {"landslide", "wind"}
     assert restarted.levels() == running.levels()
+
+
+def test_so_does_one_that_judges_a_whole_sheet_on_weather_grids():
+    town = replace(
+        shipped(OTARU), stations=(Station("1"), Station("2")), cells={Zone.LOWLAND: tuple(AREAS[TOWN])}
+    )
+    ruleset, alerts = RuleSet([town]), []
+    running, restarted = Engine(ruleset), Engine(ruleset)
+    for message in islice(stream(3, ("wind_speed", "precipitation", "temperature")), 50):
+        shares = [Share(frozenset(ruleset.offices), message)]
+        alerts += (outcome := running.judge_shares(shares)).alerts
+        restarted = Engine.load(restarted.dump(), ruleset)
+        assert restarted.judge_shares(shares) == outcome
+    assert any("cell" in alert["evidence"][0] for alert in alerts)
 
 
 def test_a_tile_puts_to_the_vote_only_the_areas_that_it_changes(annex, monkeypatch):
