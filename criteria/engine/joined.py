@@ -34,6 +34,7 @@ class Joined:
         )
         self.due = distinct(keyed(office, state.arrays.due) for office, state in enumerate(self.states))
         self.steps_judged = [0] * len(self.states)  # tells when what is shown of an office is stale
+        self.may_have_moved = np.ones(len(self.table.hazards), bool)  # since their statuses were worked out
         self.ever_decided: Mask | None = None  # by hazard
         self._cells: dict[int, OfficeCells] = {}
         for office, state in enumerate(self.states):

@@ -70,10 +70,11 @@ class Statuses:
         stale = np.flatnonzero((np.array(self._as_of) != joined.steps_judged) & (joined.clocks != NEVER))
         self._as_of = joined.steps_judged.copy()
         present = StepEvaluation.at_present(joined, stale)
-        present.ask(_instruments(present).can_fire)
-        for hazards in present.stages():
+        is_stale = (present.steps.count > 0)[joined.table.office_of_hazard] & joined.may_have_moved
+        joined.may_have_moved[is_stale] = False
+        present.ask(_instruments(present).can_fire & is_stale)
+        for hazards in present.stages(is_stale):
             present.levels.note(present.vote(hazards))
-        is_stale = (present.steps.count > 0)[joined.table.office_of_hazard]
         decided, unable = decided_and_unable(present)
         self._decided[is_stale], self._unable[is_stale] = decided[is_stale], unable[is_stale]
 

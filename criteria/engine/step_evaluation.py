@@ -131,6 +131,7 @@ class StepEvaluation:
     def keep(self) -> None:
         """The steps have been judged, and the next can start from what was worked out for them."""
         self.grids.keep()
+        self.joined.may_have_moved |= self._concerned
         if self.stations.leads:
             self.stations.leads.keep(~self._unscreened.take(self.table.office_of_site))
 

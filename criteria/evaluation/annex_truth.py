@@ -117,7 +117,7 @@ class AnnexTruth:
             wet = True if rows.node.rain is None else heaviest >= float(rows.node.rain)
             return np.asarray((sizes >= float(rows.node.cluster)) & wet)
 
-        known = Clusters(rows.cells.spots, rows.cell_position[near[by_row == TRUE]], rain)
+        known = Clusters(rows.cells.spots, true := rows.cell_position[near[by_row == TRUE]], rain)
         self.clusters |= dict.fromkeys(moments, known)
         if (sure := qualify(known)).all():
             return
@@ -126,8 +126,10 @@ class AnnexTruth:
         for moment in moments:
             np.copyto(doubts, False, where=self._speaks([moment], len(doubts)))
         doubts[near] = by_row != FALSE
-        anything = np.where(np.isnan(rain), np.float32(np.inf), rain)
-        possible = qualify(Clusters(rows.cells.spots, rows.cell_position[doubts], anything))
+        possible, no_rain = sure, np.isnan(rain)
+        if np.count_nonzero(doubts) > len(true) or no_rain[true].any():
+            anything = np.where(no_rain, np.float32(np.inf), rain)
+            possible = qualify(Clusters(rows.cells.spots, rows.cell_position[doubts], anything))
         ceiling = np.where(sure, np.int8(TRUE), possible * np.int8(UNKNOWN))
         for moment in moments:
             self._near_truth[moment, own] = np.minimum(self._near_truth[moment, own], ceiling)

@@ -93,8 +93,8 @@ def test_an_engine_that_starts_afresh_at_every_message_says_the_same(ruleset, el
         restarted = Engine.load(restarted.dump(), ruleset)
         assert restarted.judge_shares(shares) == outcome
         assert restarted.explain(TOWN, "landslide") == running.explain(TOWN, "landslide")
+        assert restarted.levels() == running.levels()
     assert {alert["hazard"] for alert in alerts} == {"landslide", "wind"}
-    assert restarted.levels() == running.levels()
 
 
 def test_so_does_one_that_judges_a_whole_sheet_on_weather_grids():
@@ -108,6 +108,7 @@ def test_so_does_one_that_judges_a_whole_sheet_on_weather_grids():
         alerts += (outcome := running.judge_shares(shares)).alerts
         restarted = Engine.load(restarted.dump(), ruleset)
         assert restarted.judge_shares(shares) == outcome
+        assert restarted.levels() == running.levels()
     assert any("cell" in alert["evidence"][0] for alert in alerts)
 
 

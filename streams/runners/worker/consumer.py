@@ -19,7 +19,7 @@ from streams.kafka.progress import Offsets
 from streams.runners.worker.faust_adapter import TP, Consumer, ConsumerMessage
 from streams.runners.worker.intake import Fetch, Intake, Runs
 
-_BYTES_AT_ONCE = 8 * 2**20
+_BYTES_AT_ONCE = 4 * 2**20
 _MESSAGES_AT_ONCE = 20_000
 _POLL_MS = 100
 
