@@ -63,11 +63,8 @@ def _crowded(inbox: Inbox, joined: Joined) -> Mask:
     """Times on a whole ten minutes always have room."""
     crowded = np.zeros(len(inbox), bool)
     rows = np.flatnonzero(inbox.is_reading & (inbox.time % (10 * MINUTE) != 0))
-    rows = (
-        rows[_most_in_its_hour(inbox[rows], joined.stations) > limits.READINGS_PER_HOUR]
-        if len(rows)
-        else rows
-    )
+    if len(rows):
+        rows = rows[_most_in_its_hour(inbox[rows], joined.stations) > limits.READINGS_PER_HOUR]
     taken: dict[tuple[int, bool, int], set[int]] = {}  # the times of a site, a kind and an hour
     for row, site, is_forecast, time in items_of(
         rows, inbox.site[rows], inbox.is_forecast[rows], inbox.time[rows]

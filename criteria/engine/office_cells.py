@@ -35,9 +35,8 @@ class CellVotes(NamedTuple):
         return [self.annex.areas, *(each.votes for each in self.weather.values())]
 
     def rows_unlike(self, other: "CellVotes") -> Ints:
-        groups = (
-            g for g in self.weather.keys() | other.weather if self.weather.get(g) is not other.weather.get(g)
-        )
+        ours, theirs = self.weather, other.weather
+        groups = (group for group in {*ours, *theirs} if ours.get(group) is not theirs.get(group))
         return np.concatenate([self.annex.rows_unlike(other.annex), *(group.row for group in groups)])
 
 

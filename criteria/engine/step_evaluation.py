@@ -28,7 +28,7 @@ class StepEvaluation:
         self._in_play = joined.levels.highest.copy()  # by hazard: the highest level that is to be tested
         self._unscreened = np.zeros(len(joined.states), bool)  # by office: its stations are as they were
         self._has_steps = (self.steps.count > 0).take(self.table.office_of_hazard)  # by hazard
-        self._concerned = self._has_steps.copy()
+        self._concerned = self._has_steps.copy()  # those that can move
         notices = [state.notices for state in joined.states]
         self.facts = AreaWideFacts(self.table, timeline, notices, self.levels, self._in_play)
         self.stations = SiteEvaluation(timeline, self.facts, self.table.group_of_shape, joined.stations.leads)
@@ -55,16 +55,18 @@ class StepEvaluation:
         """
         if not (changed := self.grids.changed_rows()):
             return
-        joined, table, (asking, asked) = self.joined, self.table, self.table.prerequisites
+        joined, table = self.joined, self.table
         has_tiles, now = np.zeros(len(joined.states), bool), joined.clocks
         has_tiles[list(changed)], now[self.steps.office] = True, self.steps.time
         self._unscreened = has_tiles & only_cells & (now == joined.clocks)
-        office = table.office_of_hazard
-        moves = ~has_tiles[office] | (joined.levels.due <= now[office])
-        moves |= table.has_rows_off_annex & ~self._unscreened[office]
-        silent = joined.silences.silent_rows
-        moves[table.hazard_of_row[silent[~self._unscreened[table.office_of_row[silent]]]]] = True
+        # With time or a reading, a station can say something else, and a wait can end.
+        moves = table.has_rows_off_annex.copy()
+        moves[table.hazard_of_row[joined.silences.silent_rows]] = True
+        moves &= ~self._unscreened[table.office_of_hazard]
+        # So can a hold; and a cell that has changed moves its hazard, and those that ask about that.
+        moves |= ~has_tiles[table.office_of_hazard] | (joined.levels.due <= now[table.office_of_hazard])
         moves[table.hazard_of_row[np.concatenate(list(changed.values()))]] = True
+        asking, asked = table.prerequisites
         for _ in range(1, table.stages):
             moves[asking[moves.take(asked)]] = True
         self._concerned &= moves

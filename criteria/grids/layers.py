@@ -43,7 +43,7 @@ class Layer:
 
     @cached_property
     def known(self) -> Mask:
-        return np.asarray(self.values == self.values)
+        return ~np.isnan(self.values)
 
     @cached_property
     def is_whole(self) -> bool:
@@ -119,9 +119,8 @@ def replaced(layers: list[Layer]) -> list[Layer]:
     for layer, own_rank in zip(layers, ranks, strict=True):
         last = layer.time + (LONGEST_STEP if layer.forecast else 0)
         near = range(bisect_left(times, layer.time), bisect_right(times, last))
-        kept += _rest_of(
-            layer, [layers[n] for n in near if ranks[n] > own_rank and layers[n].start < layer.time]
-        )
+        better = [layers[n] for n in near if ranks[n] > own_rank and layers[n].start < layer.time]
+        kept += _rest_of(layer, better)
     return kept
 
 
@@ -141,10 +140,9 @@ def in_view(layers: Sequence[Layer], now: int, horizon: int) -> list[Layer]:
 
 
 def _follows(other: Layer, layer: Layer, now: int) -> bool:
-    later = layer.time < other.time <= now and (layer.forecast or not other.forecast)
-    return later or (
-        layer.forecast and other.forecast and other.known_at >= max(layer.time, layer.known_at + 1)
-    )
+    is_later = layer.time < other.time <= now and (layer.forecast or not other.forecast)
+    has_caught_up = other.forecast and other.known_at >= max(layer.time, layer.known_at + 1)
+    return is_later or (layer.forecast and has_caught_up)
 
 
 def _rest_of(layer: Layer, others: Sequence[Layer]) -> list[Layer]:
