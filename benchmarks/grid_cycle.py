@@ -6,7 +6,7 @@ The rain and soil forecasts are JMA's own, of Typhoon Noru. They are runs of dif
 given the soil's time. The annex is GENERATED: its areas and curves are nobody's real criteria.
 """
 
-import resource
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -19,6 +19,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks.harness.processes import MB, memory_of
 from criteria.engine.engine import Engine
 from criteria.records.places import RIVER_LIMIT, mesh_codes
 from criteria.records.readings import Ints
@@ -160,8 +161,7 @@ def _measure(data: Path) -> dict[str, float]:
         "first_cycle_seconds": ours[0],
         "first_cycle_ratio": ours[0] / median(theirs),
         "largest_office_bytes": max(len(office.dump()) for office in engine.offices.values()),
-        "peak_megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        / (2**20 if sys.platform == "darwin" else 2**10),
+        "peak_megabytes": memory_of(os.getpid(), "VmHWM") / MB,  # `getrusage` would count the parent's
     }
 
 
