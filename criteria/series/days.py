@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 
 import numpy as np
 
-from criteria.arrays import Ints, Mask, owners, ranges
+from criteria.arrays import Ints, Mask, firsts, ranges
 from criteria.series.hours import ENOUGH
 from criteria.series.measures import UNSOUND, Measure
 from criteria.series.points import Points, Series, Span, filled
@@ -141,10 +141,11 @@ def extreme(days: Points, element: str, hourly: Measure, highest: bool) -> Measu
     flags = np.bitwise_or.reduce(hourly.flags.reshape(-1, 24), axis=1)
     if element in log.off_hour:
         before = np.minimum(log.row_at(days.site, days.time - DAY), days.row)
-        day, readings = owners(days.row - before), log.measure(element, ranges(before + 1, days.row - before))
-        further.at(value, day, readings.value)
-        further.at(sound, day, readings.sound_part)
-        np.bitwise_or.at(flags, day, readings.flags)
+        read = np.flatnonzero(counts := days.row - before)
+        readings, starts = log.measure(element, ranges(before + 1, counts)), firsts(counts)[read]
+        value[read] = further(value[read], further.reduceat(readings.value, starts))
+        sound[read] = further(sound[read], further.reduceat(readings.sound_part, starts))
+        flags[read] |= np.bitwise_or.reduceat(readings.flags, starts)
     return Measure(np.where(_enough(~np.isnan(hourly.value)), value, np.nan), flags * (sound != value))
 
 

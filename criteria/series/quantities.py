@@ -34,6 +34,9 @@ class _Cache:
 
 
 def measure(points: Points, quantity: Quantity, places: Ints) -> Measure:
+    if points.span in (Span.MOMENT, Span.READING) and is_of_whole_days(quantity.name, quantity.rising):
+        whole, of_point = days.whole_days(points)  # on which a rule is also tested, so they share the work
+        return measure(whole, quantity, of_point.take(places))
     if len(points) <= _FEW:
         return points.once(quantity, lambda: measure_all(points, quantity)).at(places)
     cache = points.once(quantity, lambda: _Cache(len(points)))
