@@ -29,7 +29,7 @@ from criteria.times import DAY, HOUR, NEVER
 _ALL_FORGOTTEN = DAILY_HISTORY + limits.FORECAST_RANGE + 2 * DAY
 _MOST_POINTS = 200_000  # sites times steps, judged at once
 _FORECAST_COST = 8
-_MOST_TANK_STEPS = 24  # these go one by one, and a worker must show progress in between
+_MOST_TANK_STEPS = 64  # these go one by one, and a worker must show progress in between
 
 
 def moments(joined: Joined, offices: Ints, after: Ints, until: Ints) -> Ints:

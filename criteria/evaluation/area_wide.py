@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from criteria.arrays import Floats, Ints, Mask
+from criteria.arrays import Floats, Ints, Mask, changes
 from criteria.evaluation.evidence import Finding
 from criteria.evaluation.shapes import AreaWide
 from criteria.evaluation.table import RuleTable
@@ -45,8 +45,11 @@ class AreaWideFacts:
 
     def truth(self, node: AreaWide, rows: Ints, points: Points) -> Truth:
         if isinstance(node, c.InForce):
-            hazards = self.table.dependencies[node.hazard].take(rows)
-            return self.levels.in_force(hazards, points.step)[:, RAISED_LEVELS.index(node.level)].copy()
+            new = changes(rows, points.step)  # an outlook asks the same at each of its hours
+            levels = self.levels.in_force(
+                self.table.dependencies[node.hazard].take(rows[new]), points.step[new]
+            )
+            return np.asarray(levels[new.cumsum() - 1, RAISED_LEVELS.index(node.level)])
         truth, offices = everywhere(UNKNOWN, len(rows)), self.table.office_of_row.take(rows)
         for office in np.unique(offices).tolist():
             if isinstance(node, c.RecordSnowDepth):

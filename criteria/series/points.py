@@ -70,6 +70,7 @@ class Points:
     def __post_init__(self) -> None:
         # Nothing here refers back: a cycle would hold large arrays until Python next collects.
         self._memo: dict[Hashable, Any] = {}
+        self._forecast_rows: dict[tuple[int, bool], Ints] = {}
 
     def __len__(self) -> int:
         return len(self.time)
@@ -83,9 +84,12 @@ class Points:
 
     def part(self, places: Ints) -> "Points":
         """The same object for the same places, so that quantities share its look-ups."""
-        return (
-            self if len(places) == len(self) else self.once(("part", places.tobytes()), lambda: self[places])
-        )
+        if len(places) == len(self):
+            return self
+        part = self.once(("part", places.tobytes()), lambda: self[places])
+        for key in self._forecast_rows.keys() - part._forecast_rows.keys():
+            part._forecast_rows[key] = self._forecast_rows[key].take(places)
+        return part
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         if key not in self._memo:
@@ -138,9 +142,10 @@ class Points:
         index = self.series.forecast
         if index is None or element not in index.elements:
             return None
-        after = self._stands_after if stands_after is None else stands_after
-        key = "forecast", index.elements[element], stands_after is None
-        return self.once(key, lambda: index.rows(element, self.site, self.time, after, self.step))
+        if (key := (index.elements[element], stands_after is None)) not in self._forecast_rows:
+            after = self._stands_after if stands_after is None else stands_after
+            self._forecast_rows[key] = index.rows(element, self.site, self.time, after, self.step)
+        return self._forecast_rows[key]
 
     def forecast(self, element: str) -> Measure:
         rows = self.forecast_rows(element)
