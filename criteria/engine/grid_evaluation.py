@@ -59,9 +59,8 @@ class GridEvaluation:
 
     @property
     def true_rows(self) -> Ints:
-        at_cells = (votes.annex.rows_true_at_cells for steps in self._votes.values() for votes in steps)
         every = self._listed_votes()
-        return np.concatenate([row_of(every.voter[every.truth > UNKNOWN]), *at_cells])
+        return np.concatenate([row_of(every.voter[every.truth > UNKNOWN]), *self._rows_true_at_cells()])
 
     @property
     def weather_groups(self) -> list[RuleGroup]:
@@ -72,7 +71,7 @@ class GridEvaluation:
         """Those of which the grids in hand may say something."""
         found, every = np.zeros(len(self._table.hazards), bool), self._listed_votes()
         known = row_of(every.voter[every.truth != UNKNOWN])
-        for rows in (known, self.true_rows, *(group.row for group in self.weather_groups)):
+        for rows in (known, *self._rows_true_at_cells(), *(group.row for group in self.weather_groups)):
             found[self._table.hazard_of_row[rows]] = True
         return found
 
@@ -116,6 +115,9 @@ class GridEvaluation:
 
     def _listed_votes(self) -> Votes:
         return Votes.join(part for steps in self._votes.values() for votes in steps for part in votes.listed)
+
+    def _rows_true_at_cells(self) -> list[Ints]:
+        return [votes.annex.rows_true_at_cells for steps in self._votes.values() for votes in steps]
 
     def _make_room(self, office: int | None) -> None:
         if office is not None and office in self._cells and (grids := self._cells[office].grids).is_bulky:

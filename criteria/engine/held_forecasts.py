@@ -15,9 +15,8 @@ from criteria.times import NEVER
 class HeldForecasts:
     def __init__(self, rows: Forecasts, office_of_site: Ints, life: Ints) -> None:
         self.rows, self._office_of_site, self.life = rows, office_of_site, life
-        self._steady: ForecastIndex | None = (
-            None  # while no run arrives or ages out, the index stays the same
-        )
+        # While no run arrives or ages out, the index stays the same.
+        self._steady: ForecastIndex | None = None
         self._steady_until = NEVER
 
     def of_office(self, office: int) -> Forecasts:

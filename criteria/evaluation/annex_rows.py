@@ -115,10 +115,10 @@ class AnnexRows:
             threshold, *others = (
                 np.broadcast_to(_scaled(column, factors), index.shape) for column in columns
             )
-            truth = _truth(index >= threshold)
+            truth = truth_of(index >= threshold)
             for other in others:
                 truth = np.minimum(
-                    truth, np.where(np.isnan(second), np.int8(UNKNOWN), _truth(second >= other))
+                    truth, np.where(np.isnan(second), np.int8(UNKNOWN), truth_of(second >= other))
                 )
             comparison = Comparison(truth, threshold, *others)
         comparison.truth[np.isnan(index)] = ABSENT
@@ -130,12 +130,12 @@ class AnnexRows:
         column = np.fmin(rain, CURVE_COLUMNS - 1).astype(np.int64)
         threshold = _scaled(self._table.thresholds.take(column + entries * CURVE_COLUMNS), factors)
         if not no_rain.any():
-            return Comparison(_truth(soil >= threshold), threshold)
+            return Comparison(truth_of(soil >= threshold), threshold)
         # Whatever the rain, a cell over all of its curve has reached it, and one under all of it has not.
         lowest, highest = (_scaled(end[entries], factors) for end in self._table.extremes)
         np.copyto(threshold, np.where((soil >= lowest) & (highest < np.inf), highest, lowest), where=no_rain)
         between = no_rain & (soil >= lowest) & (soil < highest)
-        return Comparison(np.where(between, np.int8(UNKNOWN), _truth(soil >= threshold)), threshold)
+        return Comparison(np.where(between, np.int8(UNKNOWN), truth_of(soil >= threshold)), threshold)
 
     def _with_threshold(self, rows: Ints, annex: Annex, listings: Sequence[str]) -> Ints:
         entries = self._table.entry[rows]
@@ -149,7 +149,7 @@ class AnnexRows:
         return np.compress(kept, rows)
 
 
-def _truth(reached: Mask) -> Truth:
+def truth_of(reached: Mask) -> Truth:
     return reached.view(np.int8) * np.int8(TRUE)
 
 

@@ -7,7 +7,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from criteria.arrays import NONE
-from criteria.evaluation.annex_rows import ABSENT, AnnexRows, Comparison
+from criteria.evaluation.annex_rows import ABSENT, AnnexRows, Comparison, truth_of
 from criteria.evaluation.clusters import Clusters
 from criteria.evaluation.truth import DOUBTFUL_FALSE, FALSE, FORECAST_FALSE, TRUE, UNKNOWN, Truth, everywhere
 from criteria.grids.index_sources import IndexSource
@@ -79,7 +79,7 @@ class AnnexTruth:
         source, position = self.source, self.position[rows]
         index, (floors, ceilings) = source.index.take(position, axis=1), self.rows.ends(self.factors)
         reached = index >= ceilings[rows]
-        truth: Truth = reached.view(np.int8) * np.int8(TRUE) + np.isnan(index).view(np.int8) * np.int8(ABSENT)
+        truth: Truth = truth_of(reached) + np.isnan(index).view(np.int8) * np.int8(ABSENT)
         if len(between := np.flatnonzero((index >= floors[rows]) > reached)):
             moment = between // len(rows)
             row = rows.take(between - moment * len(rows))

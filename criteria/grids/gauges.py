@@ -28,9 +28,8 @@ class GaugeTanks:
         self.tanks: Tanks | None = None
         self.arrivals: dict[int, int] = {}  # of late rain, by its own time
         self._rain = GaugeRain((), {})
-        self._recent: Tanks | None = (
-            None  # run on from `tanks` up to what is in view, so that a step need not
-        )
+        # Run on from `tanks` up to what is in view, so that a step need not.
+        self._recent: Tanks | None = None
 
     def __bool__(self) -> bool:
         return bool(self._rain.slots)

@@ -82,7 +82,7 @@ def _declared(record: Judgement | None, time: int, level: Level) -> list[Finding
 def _together(*parts: list[Finding]) -> Finding:
     """Each part's first findings, by onset. The alert rests on the first of each."""
     whole = Finding(UNKNOWN)
-    for part in filter(None, parts):
+    for part in parts:
         if not (findings := [each for each in part if each.evidence]):
             continue
         findings.sort(key=_onset)
