@@ -60,9 +60,11 @@ class Votes(NamedTuple):
 
     def one_each(self) -> "Votes":
         """In the voters' order. Two rivers may share one: it has the higher truth, and is unknown only if both are."""
-        keys = np.sort(self.voter << 3 | (self.truth + 1) * (self.truth != UNKNOWN))
-        keys = keys[np.roll(changes(keys >> 3), -1)]
-        return Votes(keys >> 3, _UNKNOWN_FIRST.take(keys & 7))
+        order = np.argsort(self.voter, kind="stable")
+        voter, truth = self.voter.take(order), self.truth.take(order)
+        firsts = np.flatnonzero(changes(voter))
+        best = np.maximum.reduceat((truth + 1) * (truth != UNKNOWN), firsts)
+        return Votes(voter.take(firsts), _UNKNOWN_FIRST.take(best))
 
     def worth_naming(self, awaited: Ints) -> "Votes":
         """Of many cells, only those that are true or that last were need a vote of their own."""
